@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import sys
+from pathlib import Path
 
 import psutil
 import pytest
@@ -152,3 +153,23 @@ def test_building_into_a_folder_never_overwrites_changes(project, tmp_path):
     assert all(name in printed for name in changes)
     assert snapshot(copy, ".") == before
     assert before["mine.txt"] == b"mine"
+
+
+WITH_WORKERS = """\
+import joblib
+import psutil
+
+joblib.Parallel(2)(joblib.delayed(abs)(number) for number in range(4))
+(project_root() / "children").write_text(" ".join(str(child.pid) for child in psutil.Process().children()))
+(project_root() / "kernel").write_text(str(os.getpid()))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="looks into /dev/shm")
+def test_a_notebooks_workers_end_with_it_and_free_their_shared_memory(project):
+    add_notebook(project, "01_toy", WITH_WORKERS)
+    compendium(project, "build")  # returns once every process that holds its stderr has closed it
+    children = {int(pid) for pid in (project / "children").read_text().split()}
+    assert len(children) >= 2
+    assert not [each for each in psutil.process_iter(["cmdline"]) if each.pid in children and each.info["cmdline"]]
+    assert not list(Path("/dev/shm").glob(f"*loky-{(project / 'kernel').read_text()}-*"))

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+from joblib import Parallel
 
 from compendium import Flow, Model, simulate
 from compendium.solve import SolverWarning, Steps, ensemble, members, simulate_many
@@ -55,3 +56,17 @@ def test_processes_give_the_numbers_of_one_core(monkeypatch):
     sets = pd.DataFrame({"beta": np.linspace(0.1, 0.6, 100)})
     one, two = (simulate_many(SIR, RATES, START, 50, sets, engine="lsoda", threads=n) for n in (1, 2))
     pd.testing.assert_frame_equal(one, two, rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("count", "step", "worth_it"),
+    [(10_000, 1, True), (10_000, 168, False), (20, 0.01, False)],
+    ids=["daily", "the last day, as for Sobol indices", "a few on a fine grid"],
+)
+def test_processes_start_only_for_work_that_outlasts_their_start(monkeypatch, count, step, worth_it):
+    started = []
+    monkeypatch.setattr(ensemble, "Parallel", lambda cores, **options: started.append(cores) or Parallel(1, **options))
+    model, params, start, _ = PAPER_RUNS["04"]
+    sets = pd.DataFrame({"beta": np.full(count, params["beta"])})
+    simulate_many(model, params, start, 168, sets, step=step, engine="lsoda", tolerance=1e-4, threads=2)
+    assert started == [2] * worth_it

@@ -56,6 +56,8 @@ def started_kernel(folder: Path, variables: Mapping[str, str]) -> Iterator[Manag
     """A kernel working in `folder`, with `variables` added to its environment."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
         manager = Manager(kernel_spec_manager=OwnKernel(), connection_file=str(Path(private, "kernel.json")))
+        # joblib's clean-up helpers end only after the kernel, which waits for them: that wait always runs out.
+        manager.shutdown_wait_time = 1.0
         if os.name == "posix" and len(os.fsencode(private)) <= LONGEST_SOCKET_FOLDER:
             manager.transport, manager.ip = "ipc", str(Path(private, "socket"))  # no race for free ports
         # An empty IPYTHONDIR keeps the user's start-up scripts out of the results.

@@ -24,8 +24,8 @@ from compendium.solve.switches import signals
 _CHUNK_NUMBERS = {"heyoka": 500_000, "stacked": 3_000_000, "alone": 100_000}
 _MOST_MEMBERS = 2560
 _FEWEST_STACKED = 32  # below this a loop is faster
-# Members times states times days that take about as long as starting processes does.
-_WORTH_PROCESSES = {"stacked": 1e7, "alone": 1e6}
+# Numbers in the paths that take about as long as starting processes does.
+_WORTH_PROCESSES = {"stacked": 1e7, "alone": 5e5}
 
 
 def simulate_many(
@@ -119,7 +119,7 @@ def _outcomes(members: Members, whole: Array | None, cores: int) -> Iterator[tup
             for chunk in chunks:
                 ahead += islice(begun, 1)
                 yield chunk, ahead.pop(0).result()
-    elif cores == 1 or members.starts.size * members.times[-1] < _WORTH_PROCESSES[members.method]:
+    elif cores == 1 or not _worth_processes(members):
         yield from zip(chunks, map(Members.solve, parts, places), strict=True)
     else:
         outcomes = Parallel(cores, return_as="generator")(delayed(part.solve)() for part in parts)
@@ -127,6 +127,11 @@ def _outcomes(members: Members, whole: Array | None, cores: int) -> Iterator[tup
             if whole is not None:
                 whole[chunk] = outcome.paths
             yield chunk, outcome
+
+
+def _worth_processes(members: Members) -> bool:
+    rows = min(len(members.times), members.times[-1])  # rows within a day need no more steps
+    return bool(members.starts.size * rows >= _WORTH_PROCESSES[members.method])
 
 
 def _chunks(members: Members) -> list[slice]:
