@@ -33,18 +33,8 @@ class Review:
     @classmethod
     def of(cls, reported: pd.DataFrame, zeros_are_true: bool = False) -> "Review":
         """`reported` is what `read_cases` gives."""
-        found, counts = reported.attrs, _with_whole_first_report(reported)
-        reasons = pd.Series("", counts.index).mask(counts["cases"].isna(), ABSENT)
-        cases = counts["cases"].copy()
-        for date, count in _within(found["incidence"].get("cases", {}), counts).items():
-            cases[date], reasons[date] = np.nan if count is None else count, CORRECTED
-        if "cases" in found["backlog"]:
-            reasons[counts["cases"].first_valid_index()] = BACKLOG
-        for name in counts.columns.intersection([*found["backlog"], *found["pooled"]]):
-            counts[name] = _shared_out(counts[name], name, found)
-        cases = _shared_out(cases, "cases", found)
-        reasons[(reasons == ABSENT) & counts["cases"].notna()] = POOLED
-
+        found = reported.attrs
+        counts, cases, reasons = _day_by_day(reported)
         end = cases.index.get_loc(cases.last_valid_index() or cases.index[0]) + 1  # type: ignore[operator]
         if not zeros_are_true:
             end -= days_not_yet_reported(cases[:end], 7 if _is_weekly(reasons[:end]) else 5)
@@ -55,7 +45,8 @@ class Review:
             cases, odd = steadied(cases) if not zeros_are_true else _without_dumps(cases)
             reasons.update(odd[odd != ""])
             breaks += [*odd.index[-_UNSETTLED_DAYS:][odd[-_UNSETTLED_DAYS:] == DUMP]]
-        cases = cases.mask(cases.isna() & counts["cases"].notna() & (reasons[:end] == CORRECTED), _usual(cases))
+        if (unknown := cases.isna() & counts["cases"].notna() & (reasons[:end] == CORRECTED)).any():
+            cases = cases.mask(unknown, _usual(cases))
         counts["cases"] = _with_sums_kept(cases, counts["cases"], reasons[:end])
         counts.attrs = {"backlog": found["backlog"], "region": found["region"]}
         return cls(reported, counts, cases.rename("cases"), reasons[reasons != ""], sorted(breaks), found["notes"])
@@ -102,6 +93,21 @@ class Review:
 
 def _within(by_date: dict[str, Any], counts: pd.DataFrame | pd.Series) -> dict[pd.Timestamp, Any]:
     return {pd.Timestamp(date): value for date, value in by_date.items() if pd.Timestamp(date) in counts.index}
+
+
+def _day_by_day(reported: pd.DataFrame) -> tuple[pd.DataFrame, pd.Series, pd.Series]:
+    """Counts, new cases and reasons, once the reader's corrections, backlogs and pooled reports are dealt with."""
+    found, counts = reported.attrs, _with_whole_first_report(reported)
+    reasons = pd.Series("", counts.index).mask(counts["cases"].isna(), ABSENT)
+    cases = counts["cases"].copy()
+    for date, count in _within(found["incidence"].get("cases", {}), counts).items():
+        cases[date], reasons[date] = np.nan if count is None else count, CORRECTED
+    if "cases" in found["backlog"]:
+        reasons[counts["cases"].first_valid_index()] = BACKLOG
+    for name in counts.columns.intersection([*found["backlog"], *found["pooled"]]):
+        counts[name] = _shared_out(counts[name], name, found)
+    reasons[(reasons == ABSENT) & counts["cases"].notna()] = POOLED
+    return counts, _shared_out(cases, "cases", found), reasons
 
 
 def _with_whole_first_report(reported: pd.DataFrame) -> pd.DataFrame:

@@ -7,7 +7,7 @@ from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.records import read_record, write_record
 from compendium.run.outputs import rescue
-from compendium.run.publishing import desk_at
+from compendium.run.publishing import PROJECT_DESK, desk_at
 
 
 def record_baseline(root: Path) -> None:
@@ -43,7 +43,7 @@ def reset(notebook: Notebook) -> str:
     restored, edited = edits.published_source(notebook.source), edits.edited_values(notebook.source)
     if restored == notebook.source.read_text(encoding="utf-8"):
         return f"{notebook.source.name} has the paper's values already."
-    with desk_at(notebook.root, ".build/publishing") as desk:
+    with desk_at(notebook.root, PROJECT_DESK) as desk:
         copy, draft = rescue(notebook.source, notebook.root), desk.scratch() / notebook.source.name
         draft.write_text(restored, encoding="utf-8", newline="\n")
         desk.publish({notebook.source: draft})

@@ -18,15 +18,13 @@ from compendium.project.records import read_record, write_record
 from compendium.run import agreement, staleness
 from compendium.run.baseline import edits_notice, record_baseline
 from compendium.run.outputs import is_output_name, rescue
-from compendium.run.publishing import Desk, desk_at
+from compendium.run.publishing import PROJECT_DESK, Desk, desk_at
 from compendium.run.workers import Job, Workers
-
-DESK = ".build/publishing"
 
 
 def build(root: Path, *, force: bool = False, jobs: int | None = None) -> None:
     """Bring the project `root` up to date. A notebook that fails keeps its earlier outputs."""
-    with desk_at(root, DESK) as desk:
+    with desk_at(root, PROJECT_DESK) as desk:
         for leftover in root.glob(".build/staging-*"):  # of release 78fe589
             shutil.rmtree(leftover, ignore_errors=True)
         _build(desk, force, jobs)

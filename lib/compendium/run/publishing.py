@@ -13,6 +13,7 @@ from compendium.project.errors import CompendiumError
 from compendium.project.provenance import checksum
 from compendium.project.records import read_record, write_record
 
+PROJECT_DESK = ".build/publishing"  # for all that writes to a project's figures/ and notebooks/
 JOURNAL = "journal.json"
 LOCK = "lock"
 
