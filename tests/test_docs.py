@@ -24,6 +24,7 @@ def test_the_readmes_row_of_a_paper(file):
     assert [cell.strip() for cell in row.split("|")[2:-1]] == cells
 
 
+@pytest.mark.filterwarnings("error::compendium.solve.SolverWarning")
 def test_the_librarys_examples_run():
     names = {}
     exec("\n".join(examples("library.md")), names)
