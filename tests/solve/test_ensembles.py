@@ -59,14 +59,14 @@ def test_processes_give_the_numbers_of_one_core(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("count", "step", "worth_it"),
-    [(10_000, 1, True), (10_000, 168, False), (20, 0.01, False)],
-    ids=["daily", "the last day, as for Sobol indices", "a few on a fine grid"],
+    ("count", "days", "step", "worth_it"),
+    [(10_000, 168, 1, True), (10_000, 168, 168, False), (20, 168, 0.01, False), (31, 3650, 1, False)],
+    ids=["daily", "the last day, as for Sobol indices", "a few on a fine grid", "a few over ten years"],
 )
-def test_processes_start_only_for_work_that_outlasts_their_start(monkeypatch, count, step, worth_it):
+def test_processes_start_only_for_work_that_outlasts_their_start(monkeypatch, count, days, step, worth_it):
     started = []
     monkeypatch.setattr(ensemble, "Parallel", lambda cores, **options: started.append(cores) or Parallel(1, **options))
     model, params, start, _ = PAPER_RUNS["04"]
     sets = pd.DataFrame({"beta": np.full(count, params["beta"])})
-    simulate_many(model, params, start, 168, sets, step=step, engine="lsoda", tolerance=1e-4, threads=2)
+    simulate_many(model, params, start, days, sets, step=step, engine="lsoda", tolerance=1e-4, threads=2)
     assert started == [2] * worth_it

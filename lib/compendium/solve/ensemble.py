@@ -131,7 +131,8 @@ def _outcomes(members: Members, whole: Array | None, cores: int) -> Iterator[tup
 
 def _worth_processes(members: Members) -> bool:
     rows = min(len(members.times), members.times[-1])  # rows within a day need no more steps
-    return bool(members.starts.size * rows >= _WORTH_PROCESSES[members.method])
+    is_many = len(members.starts) >= _FEWEST_STACKED
+    return is_many and bool(members.starts.size * rows >= _WORTH_PROCESSES[members.method])
 
 
 def _chunks(members: Members) -> list[slice]:
