@@ -8,7 +8,7 @@ from typing import Any
 
 from compendium.project.differences import TOLERANCE, folder_differences, read_rows
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import checksum, checksums, digest, published_provenance
+from compendium.project.provenance import checksums, digest, published_provenance
 from compendium.project.records import read_record
 
 SHOWN = 8
@@ -24,15 +24,15 @@ def sources(notebook: Notebook) -> str:
     return digest([rests_on[key] for key in ("inputs", "baseline", "library")])
 
 
-def assess(notebook: Notebook, new: Path, made_from: str) -> dict[str, Any]:
-    """Compare the outputs in `new` with figures/. They `stand` if there is no cause to rewrite figures/."""
+def assess(notebook: Notebook, new: Path, outputs: Mapping[str, str | None], made_from: str) -> dict[str, Any]:
+    """Compare `outputs`, the checksums of `new`, with figures/. They `stand` if there is no cause to rewrite it."""
     record, present = read_record(record_file(notebook)), checksums(notebook.figures)
     listed = record.get("outputs", present)
     damaged = sorted(name for name in listed if listed[name] != present.get(name))
     # A damaged file is no evidence of what was published, but its checksum is.
-    unknown = [name for name in damaged if checksum(new / name) != listed[name]]
+    unknown = [name for name in damaged if outputs.get(name) != listed[name]]
     found = folder_differences(new, notebook.figures)
-    found = {name: found[name] for name in sorted({*listed, *checksums(new)} & found.keys() - set(damaged))}
+    found = {name: found[name] for name in sorted({*listed, *outputs} & found.keys() - set(damaged))}
     differing = {name: each for name, each in found.items() if each.matters} if listed else {}
     return {
         "is_first": not listed,

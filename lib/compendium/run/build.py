@@ -4,6 +4,7 @@ import functools
 import shutil
 import sys
 import time
+from collections.abc import Iterable
 from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
@@ -97,14 +98,14 @@ def _execute(notebook: Notebook, desk: Desk, workers: Workers, job: Job) -> dict
     if document.has_own_edits(notebook.executed, notebook.source):
         copy = rescue(notebook.executed, root)
         workers.say(f"{notebook.executed.name} had cells that its .py lacks. They are kept in {copy}.")
-    assessed, record = agreement.assess(notebook, new, made_from), agreement.record_file(notebook)
-    drafts: dict[Path, Path | None] = dict.fromkeys(_strays(notebook, new, workers))
+    outputs, record = checksums(new), agreement.record_file(notebook)
+    assessed = agreement.assess(notebook, new, outputs, made_from)
+    drafts: dict[Path, Path | None] = dict.fromkeys(_strays(notebook, outputs, workers))
     if not assessed["stand"]:
-        contents = {"sources": made_from, "executed": checksum(draft), "outputs": checksums(new)}
-        write_record(draft.with_suffix(".json"), contents)
-        drafts |= {notebook.figures / name: new / name for name in checksums(new)} | {
-            record: draft.with_suffix(".json")
-        }
+        new_record = draft.with_suffix(".json")
+        write_record(new_record, {"sources": made_from, "executed": checksum(draft), "outputs": outputs})
+        drafts |= {notebook.figures / name: new / name for name in outputs}
+        drafts[record] = new_record
     if not assessed["stand"] or checksum(notebook.executed) != read_record(record).get("executed"):
         drafts[notebook.executed] = draft
     desk.publish(drafts)
@@ -114,9 +115,9 @@ def _execute(notebook: Notebook, desk: Desk, workers: Workers, job: Job) -> dict
     return assessed
 
 
-def _strays(notebook: Notebook, new: Path, workers: Workers) -> list[Path]:
+def _strays(notebook: Notebook, made: Iterable[str], workers: Workers) -> list[Path]:
     """The files in figures/ that the notebook does not make. Those that may be a person's are kept elsewhere."""
-    names = sorted(checksums(notebook.figures).keys() - checksums(new).keys())
+    names = sorted(checksums(notebook.figures).keys() - made)
     for name in names:
         if name not in staleness.read_stamp(notebook).get("outputs", {}) and not is_output_name(name):
             copy = rescue(notebook.figures / name, notebook.root)
