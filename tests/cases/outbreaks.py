@@ -48,16 +48,20 @@ def reported(cases, random):
     return counts.cumsum().round()
 
 
-def trial(seed, folder):
+def trial(seed, folder, is_irregular):
     random = np.random.default_rng(seed)
     cases, truth = outbreak(random)
-    pd.DataFrame({"date": truth.index, "total_cases": reported(cases, random)}).to_csv(folder / "c.csv", index=False)
+    table = pd.DataFrame({"date": truth.index, "total_cases": reported(cases, random)})
+    if is_irregular:
+        table = table[table.index.isin(random.integers(4, 10, len(table)).cumsum() - 4)]
+    table.to_csv(folder / "c.csv", index=False)
     Rt = reviewed_counts({"data": folder / "c.csv"}).Rt(4.7, 2.9)
     enough = truth.index[21:][pd.Series(cases).rolling(7).sum()[21:] >= 50]
     last = Rt.dropna().iloc[-1]
     true = truth[last.name]
     return {
         "wrong side": last["low"] > 1 > true or last["high"] < 1 < true,
+        "held": last["low"] < true < last["high"],
         "clear": abs(np.log(true)) > 0.15,
         "seen": abs(np.log(true)) > 0.15 and (last["low"] > 1 if true > 1 else last["high"] < 1),
         "shown": Rt["mean"].reindex(enough).count(),
@@ -65,15 +69,17 @@ def trial(seed, folder):
     }
 
 
-def shares(seeds):
+def shares(seeds, is_irregular=False):
     with tempfile.TemporaryDirectory() as folder:
-        total = pd.DataFrame([trial(seed, Path(folder)) for seed in seeds]).sum()
+        total = pd.DataFrame([trial(seed, Path(folder), is_irregular) for seed in seeds]).sum()
     return {
         "wrong side": total["wrong side"] / len(seeds),
+        "true value held": total["held"] / len(seeds),
         "shown": total["shown"] / total["days"],
         "clear change seen": total["seen"] / total["clear"],
     }
 
 
 if __name__ == "__main__":
-    print(shares(range(1000, 3000)))
+    print("daily", shares(range(1000, 3000)))
+    print("every 4 to 9 days", shares(range(3000, 3500), is_irregular=True))

@@ -76,6 +76,26 @@ def test_weekly_counts_stay_on_their_report_days(series, filler):
     assert "reported weekly" in notes(frame)
 
 
+@pytest.mark.parametrize("steps", [[3, 4] * 4, [2] * 12, [5, 9, 4, 8, 6], [1, 1, 1, 1, 3] * 4])
+def test_a_count_holds_the_days_since_the_last_where_rows_keep_a_schedule(series, steps):
+    frame = read(series(new_cases=[40, *(cell for step in steps for cell in [*[None] * (step - 1), 10 * step])]))
+    assert [*frame.attrs["pooled"]["cases"].values()] == [step for step in steps if step > 1]
+    assert "lacks" not in notes(frame)
+
+
+def test_a_missing_week_is_not_taken_to_be_in_the_next_report(series):
+    frame = read(series(step=7, new_cases=[70, 90, 60, None, 80, 75]))
+    assert [*frame.attrs["pooled"]["cases"].values()] == [7] * 4
+    assert "missing on 7 days (2021-03-16 to 2021-03-22)" in notes(frame)
+
+
+@pytest.mark.parametrize("holes", [[10, 12, 14, 16], [10, 17, 24], [*range(10, 45)]])
+def test_holes_in_a_daily_file_are_no_schedule(series, holes):
+    frame = read(series(new_cases=[None if day in holes else 50 + day % 3 for day in range(60)]))
+    assert frame.attrs["pooled"] == {}
+    assert f"missing on {len(holes)} days" in notes(frame)
+
+
 @pytest.mark.parametrize(
     ("totals", "expected"),
     [
@@ -100,7 +120,8 @@ def test_a_negative_daily_count_is_a_revision(series):
 def test_final_zeros_are_unknown_only_after_busy_days(series):
     stopped = read(series(new_cases=CASES + [0] * 14, new_deaths=[1] * 8 + [0] * 14))
     assert stopped.count().tolist() == [8, 8]
-    assert read(series(new_cases=[9, 4, 2, 1] + [0] * 14)).cases.count() == 18
+    for ended in ([9, 4, 2, 1], [4, 3, 5, 4], [120, 50, 8, 1]):
+        assert read(series(new_cases=ended + [0] * 14)).cases.count() == 18
 
 
 @settings(max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))

@@ -52,18 +52,23 @@ def test_newest_reports_far_off_the_course_are_kept_and_read_both_ways(series, c
 SCHEDULES = {
     "weekly": np.arange(110) % 7 == 4,
     "twice a week of late": (np.arange(110) < 88) | np.isin(np.arange(110) % 7, [1, 4]),
+    "working days": ~np.isin(np.arange(110) % 7, [5, 6]),
+    "every other day": np.arange(110) % 2 == 1,
     "irregular": np.isin(np.arange(110)[::-1], np.r_[0, np.resize([5, 9, 4, 8, 6], 30).cumsum()]),
 }
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
 @pytest.mark.parametrize("growth", [-0.04, 0.04])
-@pytest.mark.parametrize("as_totals", [True, False])
-def test_the_schedule_of_reports_does_not_change_the_answer(series, schedule, growth, as_totals):
+@pytest.mark.parametrize("form", ["totals", "zeros between", "nothing between"])
+def test_the_schedule_of_reports_does_not_change_the_answer(series, schedule, growth, form):
     totals = pd.Series(noisy(3000 * np.exp(growth * (np.arange(110) - 55))).cumsum())
     shown = totals.where(SCHEDULES[schedule]).ffill().fillna(0)
-    review, Rt = reviewed(series(total_cases=shown) if as_totals else series(new_cases=shown.diff().fillna(shown)))
+    new = shown.diff().fillna(shown).astype(object).where(SCHEDULES[schedule], 0 if form == "zeros between" else None)
+    review, Rt = reviewed(series(total_cases=shown) if form == "totals" else series(new_cases=new))
     truth = 1 / (LAGS @ np.exp(-growth * np.arange(len(LAGS))))  # Wallinga and Lipsitch
+    assert Rt["mean"].count() > 70
+    assert Rt["mean"].dropna().to_numpy() == pytest.approx(truth, rel=0.1)
     assert Rt["mean"].iloc[-1] == pytest.approx(truth, rel=0.03)
     assert np.sign(Rt[["low", "high"]].iloc[-1] - 1).tolist() == [np.sign(growth)] * 2
     assert review.cases[-7:].sum() == pytest.approx(totals[109] - totals[102], rel=0.04)
@@ -75,11 +80,41 @@ def test_a_true_fall_in_weekly_reports_is_kept(series):
     assert review.cases[-7:].sum() == pytest.approx(2700)
 
 
-def test_stragglers_between_two_weekly_reports_are_no_fall(series):
-    late = [20, 580, 5, 30, 760, 4, 1, 25, 730, 8, 40, 950, 2, 0, 35]
+@pytest.mark.parametrize("last", [0, 35, 55, 110, 250])
+def test_stragglers_between_two_weekly_reports_are_no_fall(series, last):
+    late = [20, 580, 5, 30, 760, 4, 1, 25, 730, 8, 55, 950, 2, 0, last]
     review, Rt = reviewed(series(new_cases=[*noisy(np.tile([260, 250, 240, 250, 240, 160, 0], 12)), *late]))
-    assert review.cases[-7:].sum() == pytest.approx(sum(late[-7:]), rel=0.05)
-    assert Rt["mean"].iloc[-1] > 1
+    assert review.reports["days"][-3:].tolist() == [3, 4, 3]
+    assert review.cases[-7:].sum() == pytest.approx(sum(late[-7:-1]), rel=0.05)
+    assert Rt["low"].iloc[-1] > 1
+
+
+@pytest.mark.parametrize("first_day", range(5))
+def test_the_weekdays_that_an_irregular_report_holds_are_allowed_for(series, first_day):
+    totals = pd.Series(noisy(1000 * np.resize(np.roll(WEEKDAYS[:7], first_day), 110)).cumsum())
+    review, _ = reviewed(series(total_cases=totals.where(SCHEDULES["irregular"]).ffill().fillna(0)))
+    as_reported, evened = (cases[-84:].rolling(7).sum().std() for cases in (review.cases, review.cases_of("count")))
+    assert evened < 0.8 * as_reported
+
+
+def test_a_file_may_begin_between_two_reports(series):
+    totals = pd.Series(noisy([500] * 110).cumsum() + 90_000)
+    review, _ = reviewed(series(total_cases=totals.where(np.arange(110) % 5 == 4).ffill().fillna(90_000)))
+    assert review.reports["days"][:3].tolist() == [4, 5, 5]
+
+
+def test_a_small_correction_between_two_reports_adds_no_cases(series):
+    counts = np.tile([900, 0, 600, 0, 600, 0, 0], 10)
+    counts[57] = -40
+    review, _ = reviewed(series(total_cases=counts.cumsum() + 5000))
+    assert review.reports["count"][-8:].sum() == pytest.approx(3 * 2100 - 900)
+
+
+def test_a_long_report_is_not_judged_by_one_short_neighbour(series):
+    counts = np.tile([0, 0, 0, 0, 0, 0, 7000], 12)
+    counts[62:64] = 7000, 4000
+    review, _ = reviewed(series(new_cases=counts))
+    assert review.reports["count"]["2021-05-02"] == 7000
 
 
 def test_zeros_after_an_outbreak_has_faded_are_true(series):

@@ -7,7 +7,8 @@ import numpy as np
 from compendium.cases.daily.kind import Choice
 from compendium.cases.daily.parts import Summed, sum_parts
 from compendium.cases.daily.revisions import without_falls
-from compendium.cases.daily.silences import after_cases_stop, after_sudden_stop, between_weekly_reports
+from compendium.cases.daily.schedule import between_reports
+from compendium.cases.daily.silences import LONGEST_REPORT, runs, silent
 from compendium.cases.parsing.dates import iso, spans
 from compendium.cases.problems import CaseFileError, ReadingLog, counted, listing
 
@@ -46,8 +47,8 @@ def _one_measure(
     missing = np.isnan(counts)
     counts = _without_revisions(measure, counts, calendar, log)
     slips = np.isnan(counts) & ~missing
-    weekly = _blank_silences(choice, counts, cases, calendar, are_zero, log)
-    _tell_gaps(measure, cumulative, counts, missing & ~weekly, calendar, log)
+    between = _blank_silences(choice, counts, cases, calendar, are_zero, log)
+    _tell_gaps(measure, cumulative, counts, missing & ~between, calendar, log)
 
     first = np.flatnonzero(~np.isnan(counts))[0]
     backlog = float(counts[first]) if starts_with_backlog else 0.0
@@ -56,7 +57,7 @@ def _one_measure(
             f"The first count of {measure}, {backlog:,.0f} on {iso(calendar[first])}, is a running total "
             "that may include earlier days; it is kept so that the column sums to the last total."
         )
-    carried = np.isnan(counts) if cumulative else weekly | slips
+    carried = np.isnan(counts) if cumulative else between | slips
     incidence = _incidence(counts, summed, np.isnan(counts) & ~np.isnan(summed.counts), calendar)
     return Daily(counts, backlog, _pooled(counts, carried, calendar), incidence, [*map(iso, summed.breaks)])
 
@@ -131,22 +132,32 @@ def _without_revisions(measure: str, counts: np.ndarray, calendar: np.ndarray, l
 def _blank_silences(
     choice: Choice, counts: np.ndarray, cases: np.ndarray | None, calendar: np.ndarray, are_zero: bool, log: ReadingLog
 ) -> np.ndarray:
-    """Sets the zeros that are no reports to NaN, in place; returns the days between weekly reports."""
-    measure, weekly = choice.column.measure, between_weekly_reports(counts, choice.column.is_weekly, are_zero)
-    stopped = (after_sudden_stop(counts) | after_cases_stop(counts, cases)) & (not are_zero)
-    if weekly.any():
+    """Sets the zeros that are no reports to NaN, in place; returns the days between scheduled reports."""
+    measure, silent_zeros = choice.column.measure, silent(counts) & (counts == 0) & (not are_zero)
+    between = between_reports(counts, silent_zeros, choice.column.is_weekly)
+    may_have_stopped = silent_zeros | np.isnan(counts)
+    if cases is not None and not are_zero:  # zeros after the last report of cases
+        may_have_stopped |= (counts == 0) & _closing(np.isnan(cases))
+    stopped = _closing(may_have_stopped) & ~may_have_stopped.all()
+    stopped &= (counts[stopped] == 0).sum() >= LONGEST_REPORT
+    if between.any():
+        schedule = "weekly" if all(len(gap) == 6 for gap in runs(between)) else "only on some days"
         log.warn(
-            f"{measure.capitalize()} are reported weekly in stretches from {iso(calendar[weekly][0] - 1)} to "
-            f"{iso(calendar[weekly][-1] + 1)}; each week's count stays on its report day and the days "
-            "between are unknown."
+            f"{measure.capitalize()} are reported {schedule} in stretches from {iso(calendar[between][0] - 1)} to "
+            f"{iso(calendar[between][-1] + 1)}; each count stays on its report day, and is taken to hold the days "
+            "before it, which are unknown."
         )
     if stopped.any():
         log.warn(
             f"{measure.capitalize()} stay at zero from {iso(calendar[stopped][0])} to the end, which is read as "
             "reporting having stopped; those days are unknown. If they are true zeros, give gaps=zero."
         )
-    counts[weekly | stopped] = np.nan
-    return weekly
+    counts[between | stopped] = np.nan
+    return between
+
+
+def _closing(marked: np.ndarray) -> np.ndarray:
+    return np.logical_and.accumulate(marked[::-1])[::-1]
 
 
 def _tell_gaps(

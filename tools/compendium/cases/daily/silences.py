@@ -1,14 +1,12 @@
-"""Days that stand for "no report" and not for "no cases". The reader and the review both ask here."""
+"""Days that stand for "no report" and not for "no cases". The reader and the review both ask `silent`."""
 
 import numpy as np
 import pandas as pd
 
 ENOUGH = 12  # expected cases whose absence is no chance: a Poisson count misses them once in 160,000 times
-_TOKEN = 0.2  # of a usual day. A count under this share is a few stragglers between two real reports
-_BEFORE = 14  # days that show whether an outbreak was busy before a silence, on a weekly schedule too
-_WEEKS_THAT_SHOW_A_HABIT = 3
-_BUSY_DAILY_COUNT = 10  # an outbreak at this level does not end overnight
-_QUIET_DAYS = 14  # of closing zeros, after which reporting is taken to have stopped for good
+LONGEST_REPORT = 14  # days. A longer one says nothing of any single week in it
+_TOKEN = 0.2  # of what a report would hold. A count under this share is a few stragglers between two real reports
+_BUSY_DAY = 10  # cases. An outbreak at this level does not end overnight
 
 
 def runs(marked: np.ndarray) -> list[np.ndarray]:
@@ -17,55 +15,48 @@ def runs(marked: np.ndarray) -> list[np.ndarray]:
     return np.split(days, np.flatnonzero(np.diff(days) > 1) + 1) if days.size else []
 
 
-def silent(counts: np.ndarray) -> np.ndarray:
-    """Marks each stretch of days with next to no cases, where the days before it and after it are busy."""
-    # The middle one of three weeks follows steady growth, and passes over one week with a backlog or a hole.
-    weeks = pd.Series(np.nan_to_num(counts)).rolling(7, min_periods=1).mean()
-    usual = pd.concat([weeks.shift(lag) for lag in (4, -3, -10)], axis=1).median(axis=1).fillna(weeks).to_numpy()
-    marked = np.zeros(len(counts), dtype=bool)
-    for run in runs(~(counts > _TOKEN * usual)):
-        before, through = counts[max(run[0] - _BEFORE, 0) : run[0]], counts[run[0] : run[-1] + 8]
-        sides = (before, through) if run[-1] + 1 < len(counts) else (before,)
-        expected = len(run) * min(np.nansum(side) / max(len(side), 1) for side in sides)
-        marked[run] = expected >= ENOUGH and np.nansum(counts[run]) <= _TOKEN * expected
+def silent(counts: np.ndarray, zeros_are_true: bool = False) -> np.ndarray:
+    """Marks the days with next to no cases, where many were due. With `zeros_are_true`, only those that come weekly."""
+    marked = _beyond_chance(counts, _far_short(counts))
+    if zeros_are_true:
+        marked &= np.pad(marked, 7)[:-14] | np.pad(marked, 7)[14:]
+    if marked[-1]:  # No later report shows what these days lack. Off the weekly beat, only plain zeros are silence.
+        closing = runs(marked)[-1]
+        has_faded = 7 * counts[counts > 0][-1] < ENOUGH  # so few that a week without any is no surprise
+        may_be_over = len(closing) >= LONGEST_REPORT and np.nansum(counts[: closing[0]][-7:]) < 7 * _BUSY_DAY
+        for day in closing:
+            marked[day] = (day >= 7 and marked[day - 7]) or not (counts[day] > 0 or has_faded or may_be_over)
     return marked
 
 
-def between_weekly_reports(counts: np.ndarray, is_weekly: bool, zeros_are_true: bool) -> np.ndarray:
-    """Marks the six days without counts before each report in a run of weekly ones."""
-    between, reports = np.zeros(len(counts), dtype=bool), np.flatnonzero(~np.isnan(counts))
-    habits = [reports[reports >= 7]] if is_weekly else _weekly_runs(reports)
-    if not zeros_are_true:  # single cases can fall a week apart by chance
-        habits += [run for run in _weekly_runs(np.flatnonzero(counts > 0)) if counts[run].mean() >= 7]
-    for week_ends in habits:
-        between[week_ends[:, None] - np.arange(1, 7)] = True
-    return between
+def _far_short(counts: np.ndarray) -> np.ndarray:
+    """Each day is set against all that is due since the last report, which is what a report on that day would hold."""
+    # The middle one of three weeks follows steady growth, and passes over one week with a backlog or a hole.
+    weeks = pd.Series(np.nan_to_num(counts)).rolling(7, min_periods=1).mean()
+    usual = pd.concat([weeks.shift(lag) for lag in (4, -3, -10)], axis=1).median(axis=1).fillna(weeks)
+    short, held, due = np.zeros(len(counts), dtype=bool), 0.0, 0.0
+    for day, (count, expected) in enumerate(zip(np.nan_to_num(counts), usual, strict=True)):
+        held, due = held + count, due + expected
+        # A weekday without a report last week has none, unless it is now nearer to a whole report than to nothing.
+        share = 1 / 2 if day >= max(len(counts) - 7, 7) and short[day - 7] else _TOKEN
+        short[day] = not count or held <= share * due
+        if not short[day]:
+            held = due = 0.0
+    return short
 
 
-def _weekly_runs(reports: np.ndarray) -> list[np.ndarray]:
-    week_ends = reports[1:][np.diff(reports) == 7]
-    habits = np.split(week_ends, np.flatnonzero(np.diff(week_ends) != 7) + 1)
-    return [run for run in habits if len(run) >= _WEEKS_THAT_SHOW_A_HABIT]
-
-
-def after_sudden_stop(counts: np.ndarray) -> np.ndarray:
-    """Marks a long final run of zeros that follows busy days."""
-    after = np.zeros(len(counts), dtype=bool)
-    reports = np.flatnonzero(counts > 0)
-    if len(reports) > 1:
-        end = reports[-1] + 1
-        last_week = counts[max(end - 7, reports[0] + 1) : end]  # the first report may be a backlog
-        if (counts[end:] == 0).sum() >= _QUIET_DAYS and np.nansum(last_week) >= 7 * _BUSY_DAILY_COUNT:
-            after[end:] = True
-    return after
-
-
-def after_cases_stop(counts: np.ndarray, cases: np.ndarray | None) -> np.ndarray:
-    """Marks a long final run of zeros on days when cases are no longer reported."""
-    after = np.zeros(len(counts), dtype=bool)
-    if cases is not None:
-        end = np.flatnonzero(~np.isnan(cases))[-1] + 1
-        rest = counts[end:]
-        if (rest == 0).sum() >= _QUIET_DAYS and not np.nansum(rest) and not np.isnan(counts[:end]).all():
-            after[end:] = True
-    return after
+def _beyond_chance(counts: np.ndarray, short: np.ndarray) -> np.ndarray:
+    """Keeps the stretches that lack many cases by the days on both sides. One that recurs weekly adds up its lacks."""
+    series: dict[tuple[int, int], dict[int, float]] = {}  # by the first day and the length of the latest stretch
+    for run in runs(short):
+        before, through = counts[: run[0]][-LONGEST_REPORT:], counts[run[0] : run[-1] + 9]
+        if not run[0] and (np.isnan(counts[0]) or short[run[-1] + 2 :][:1].any()):  # the file begins between reports
+            before = counts[: run[-1] + 2]
+        sides = (before, through) if run[-1] + 1 < len(counts) else (before,)
+        expected = len(run) * min(np.nansum(side) / max(len(side), 1) for side in sides)
+        if np.nansum(counts[run]) <= expected / 2:
+            series[run[0], len(run)] = series.pop((run[0] - 7, len(run)), {}) | {run[0]: expected}
+    marked = np.zeros(len(counts), dtype=bool)
+    for (_, length), lacks in series.items():
+        marked[np.add.outer([*lacks], np.arange(length))] = sum(lacks.values()) >= ENOUGH
+    return marked

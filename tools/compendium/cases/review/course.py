@@ -11,6 +11,8 @@ _DOUBTFUL = 3.0  # standard deviations. Doubt only widens an interval, so it tak
 _LEAST_ODD = np.log(1.8)  # real counts move by less than this factor for many plain reasons
 _LATE_DAYS = 5  # over which late reports taper off. A shortfall that has lasted longer is a fall
 _MEMORY = "84D"  # over which the noise is judged: twelve reports, if they are weekly
+_CAUTION = 2.0  # a ridge penalty, since twenty reports show six weekday effects poorly. About a third is kept
+_PATTERN_WEEKS = 9  # over which a weekday's usual share is judged: a month either side, since habits change
 _MAD_TO_SD = 1.48  # for a normal distribution
 
 
@@ -25,24 +27,23 @@ def _spread(values: pd.Series) -> float:
 def steadied(reports: pd.DataFrame) -> pd.Series:
     """The counts, with the usual count in place of each that is far from those of the three days on either side.
 
-    Medians pass over a spike, and follow a step or steady growth exactly. A weekly report has no such neighbours.
+    Medians pass over a spike, and follow a step or steady growth exactly. A report of four days or more is
+    its own median.
     """
-    days = reports["days"].copy()
+    counts, days = reports["count"], reports["days"].copy()
     days.iloc[0] = days.get(days.index[0] + pd.Timedelta(days=7), days.iloc[0])  # a first Monday holds a weekend too
-    rate = reports["count"] / days
+    rate = counts / days
     shares = rate / by_day(reports).rolling(7, center=True).mean().where(lambda mean: 7 * mean >= ENOUGH)[rate.index]
     weekday = shares.groupby(pd.DatetimeIndex(rate.index).day_of_week).transform(
-        lambda same: same.rolling(9, center=True, min_periods=3).median().ffill().bfill()
+        lambda same: same.rolling(_PATTERN_WEEKS, center=True, min_periods=3).median().ffill().bfill()
     )
     weekday = weekday.where(weekday > 0).fillna(1)
-    level = (rate / weekday).rolling("7D", center=True).median() * days
+    level = (rate / weekday).resample("D").bfill().rolling("7D", center=True).median()[rate.index] * days
     usual = level * weekday
     noise = np.fmax(_spread(_log_ratio(rate, weekday - 1).diff()) / np.sqrt(2), 1 / np.sqrt(usual + 1))
     # A weekday that is usually low, and for once is not, is no backlog.
-    is_odd = np.fmax(_log_ratio(usual, reports["count"]), _log_ratio(reports["count"], usual.clip(level))) > np.fmax(
-        _FAR * noise, _LEAST_ODD
-    )
-    return reports["count"].mask(is_odd & ((reports["count"] - usual).abs() > ENOUGH), usual)
+    distance = np.fmax(_log_ratio(usual, counts), _log_ratio(counts, usual.clip(level)))
+    return counts.mask((distance > np.fmax(_FAR * noise, _LEAST_ODD)) & ((counts - usual).abs() > ENOUGH), usual)
 
 
 def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
@@ -62,6 +63,22 @@ def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
             counts = steady.mask(reports.index >= first, expected)
         was_far = distance > _DOUBTFUL or steady[first] > reports["count"][first]
     return counts
+
+
+def weekday_factors(reports: pd.DataFrame) -> pd.Series:
+    """The factor by which each irregular report is high or low because of the weekdays that it holds.
+
+    The weekdays' effects are those that best explain the bends in the growth from report to report. A schedule that
+    repeats each week needs none, since its pattern cancels between weeks.
+    """
+    days, last_weekday = reports["days"], pd.DatetimeIndex(reports.index).day_of_week
+    is_irregular = (days > 1) & (days != days.shift(freq="7D").reindex(days.index))
+    shares = pd.DataFrame({weekday: np.ceil((days - (last_weekday - weekday) % 7) / 7) / days for weekday in range(7)})
+    terms = shares.assign(level=np.log((reports["on course"] + 1) / days))[is_irregular].reindex(days.index)
+    bends = terms.diff().div(days.rolling(2).mean() / 7, axis=0).diff().dropna()
+    seen, held = bends["level"].clip(-_LEAST_ODD, _LEAST_ODD), bends[shares.columns]
+    effects = np.linalg.solve(held.T @ held + _CAUTION * np.eye(7), held.T @ seen)
+    return np.exp((shares @ effects).where(is_irregular, 0))
 
 
 def weekly_noise(reports: pd.DataFrame) -> pd.Series:

@@ -10,11 +10,11 @@ from episolve.infer.dated import shared_out
 
 def reports_in(counts: pd.Series, pooled: Mapping[str, int], silent: np.ndarray | bool = False) -> pd.DataFrame:
     """The `count` of each report, and the `days` that it covers, by date. A `silent` day's count joins the next."""
-    covered = pd.Series(pooled, dtype=float).rename(pd.Timestamp).reindex(counts.index).fillna(1)
-    weekly = covered[counts.notna()].iloc[1:3] == 7
-    if len(weekly) and weekly.all():  # where reports are weekly from the start, the first covers a week too
-        covered[counts.first_valid_index()] = 7
-    rows = pd.DataFrame({"count": counts, "days": covered.astype(int), "ends": ~np.broadcast_to(silent, len(counts))})
+    covered = pd.Series(pooled, dtype=float).rename(pd.Timestamp).reindex(counts.index)
+    next_two = covered[counts.notna()].iloc[1:3]
+    if next_two.notna().all():  # where no report at the start is a daily one, neither is the first
+        covered = covered.fillna({counts.first_valid_index(): next_two.max()})
+    rows = pd.DataFrame({"count": counts, "days": covered.fillna(1).astype(int), "ends": np.logical_not(silent)})
     rows = rows.dropna()
     rows["ends"] |= rows.index.to_series().diff().dt.days.shift(-1) > rows["days"].shift(-1)  # before a gap
     report = rows.index.to_series().where(rows["ends"]).bfill().rename("date")

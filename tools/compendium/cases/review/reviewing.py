@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from compendium.cases.daily.silences import ENOUGH, runs, silent
-from compendium.cases.review.course import on_course, steadied, weekly_noise
+from compendium.cases.daily.silences import LONGEST_REPORT, silent
+from compendium.cases.review.course import on_course, steadied, weekday_factors, weekly_noise
 from compendium.cases.review.reports import by_day, reports_in
 from compendium.prose import day, plain, say
 from episolve.infer import reproduction_number
@@ -17,9 +17,8 @@ from episolve.infer.noise import passed_on
 NOT_YET, CORRECTED = "not yet reported, left out", "a correction, estimated without it"
 POOLED, BACKLOG, ABSENT = "one report for several days, shared out", "a first running total, left out", "no report"
 SHORT, DUMP = "reports missing, estimated", "a backlog, estimated without it"
-_LONGEST_REPORT = 14  # days. A longer one says nothing of any single week in it
 _INFECTORS_KNOWN = 0.97  # the share of the serial interval that must lie within the file
-_FIRST_FEW = 5  # a file whose first four days have fewer cases begins with the outbreak
+_FIRST_DAYS = 4  # a file with at most a case a day in so many first days begins with the outbreak
 
 
 @dataclass
@@ -43,11 +42,8 @@ class Review:
     def of(cls, reported: pd.DataFrame, zeros_are_true: bool = False) -> "Review":
         """`reported` is what `read_cases` gives."""
         found, written = reported.attrs, _without_backlog(reported, "cases")
-        corrections = pd.Series(found["incidence"].get("cases", {}), dtype=float).rename(pd.Timestamp)
-        is_corrected = written.index.isin(corrections.index) & written.notna()
-        new = written.mask(is_corrected, corrections)
-        new = new.mask(is_corrected & new.isna(), new.interpolate(limit_direction="both"))
-        is_silent = _silences(new, zeros_are_true)
+        new, is_corrected = _without_corrections(written, found["incidence"].get("cases", {}))
+        is_silent = silent(new.to_numpy(), zeros_are_true)
         as_read, reports = (reports_in(each, found["pooled"].get("cases", {}), is_silent) for each in (written, new))
 
         # Only later reports can show that an odd one was a backlog or a hole. So those of the last week stay in doubt.
@@ -116,13 +112,13 @@ class Review:
 
         Where the newest reports are in doubt, `mean` takes them as they are, and the interval covers both readings.
         """
-        Rt, other = (self.Rt_of(reading, mean_si, sd_si) for reading in ("count", "on course"))
-        Rt["low"], Rt["high"] = np.minimum(Rt["low"], other["low"].fillna(0)), np.fmax(Rt["high"], other["high"])
-        return Rt.assign(high=Rt["high"].where(Rt["mean"].notna()))
+        Rt = self.Rt_of("count", mean_si, sd_si)
+        other = self.Rt_of("on course", mean_si, sd_si) if self.doubt() else Rt
+        return Rt.assign(low=Rt["low"].clip(upper=other["low"].fillna(0)), high=Rt["high"].clip(lower=other["high"]))
 
     def cases_of(self, reading: str) -> pd.Series:
         """The new cases by day, under one `reading` alone: a column of `reports`."""
-        count = self.reports[reading].where(self.reports["days"] <= _LONGEST_REPORT)
+        count = self.reports[reading].where(self.reports["days"] <= LONGEST_REPORT) / weekday_factors(self.reports)
         return by_day(self.reports.assign(count=count)).reindex(self.counts.index)
 
     def Rt_of(self, reading: str, mean_si: float, sd_si: float) -> pd.DataFrame:
@@ -130,37 +126,35 @@ class Review:
         cases = self.cases_of(reading)
         lags = serial_interval(mean_si, sd_si, int(mean_si + 40 * sd_si))
         Rt = reproduction_number(cases, mean_si, sd_si)
-        noise = weekly_noise(self.reports.assign(count=self.reports["on course"])).reindex(cases.index).bfill()
+        steady = self.reports["on course"] / weekday_factors(self.reports)
+        noise = weekly_noise(self.reports.assign(count=steady)).reindex(cases.index).bfill()
         variance = np.fmax((Rt["sd"] / Rt["mean"]) ** 2, noise * passed_on(lags, 7))
         Rt["sd"] = Rt["mean"] * np.sqrt(variance)
         for name, tail in {"low": 0.025, "median": 0.5, "high": 0.975}.items():
             Rt[name] = stats.gamma.ppf(tail, 1 / variance, scale=Rt["mean"] * variance)
-        withheld = pd.Series("a gap, or under 12 cases in the week or before it", cases.index).where(
-            Rt["mean"].isna(), ""
-        )
-        unsettled = pd.Timedelta(days=int(np.argmax(lags.cumsum() >= _INFECTORS_KNOWN)) + 5)
-        if not cases[:4].sum(min_count=4) < _FIRST_FEW:
-            withheld[: cases.index[0] + unsettled] = "the cases before the file are unknown"
+        withheld = Rt["mean"].isna().map({True: "a gap, or under 12 cases in the week or before it", False: ""})
+        # The first of a window's seven days needs its infectors, so the six days after that are not ready either.
+        unsettled = pd.Timedelta(days=int(np.argmax(lags.cumsum() >= _INFECTORS_KNOWN)) - 1 + 6)
+        if not cases[:_FIRST_DAYS].sum(skipna=False) <= _FIRST_DAYS:
+            withheld[: self.reports.index[0] + unsettled] = "the cases before the file are unknown"
         for date in self.breaks:
             withheld[date : date + unsettled] = "what is reported changed just before"
         return Rt.mask(withheld != "", axis=0).assign(withheld=withheld)
 
 
-def _silences(cases: pd.Series, zeros_are_true: bool) -> np.ndarray:
-    """With `zeros_are_true`, only those on a weekly beat count. Closing stragglers off that beat are reports."""
-    quiet = silent(cases.to_numpy())
-    week_before, week_after = np.pad(quiet, 7)[:-14], np.pad(quiet, 7)[14:]
-    if zeros_are_true:
-        quiet &= week_before | week_after
-    if quiet[-1] and not week_before[closing := runs(quiet)[-1]].all():
-        has_faded = 7 * cases[cases > 0].iloc[-1] < ENOUGH  # so few that a week without any is no surprise
-        quiet[closing] = (cases.to_numpy()[closing] == 0) & ~has_faded
-    return quiet
-
-
 def _without_backlog(reported: pd.DataFrame, name: str) -> pd.Series:
     column = pd.Series(reported[name].to_numpy(), reported.index)
     return column.mask((column.notna().cumsum() == 1) & (name in reported.attrs["backlog"]))
+
+
+def _without_corrections(written: pd.Series, incidence: dict[str, float | None]) -> tuple[pd.Series, pd.Series]:
+    """The new cases, and the days that a correction moved. A count that it hides is taken from the same weekdays."""
+    known = pd.Series(incidence, dtype=float).rename(pd.Timestamp)
+    is_corrected = written.notna() & written.index.isin(known.index)
+    new = written.mask(is_corrected, known)
+    for alike in (new.groupby(pd.DatetimeIndex(new.index).day_of_week), new):  # or else from the days beside it
+        new = new.fillna(alike.transform(pd.Series.interpolate, limit_direction="both").where(is_corrected))
+    return new, is_corrected
 
 
 def _other_counts(reported: pd.DataFrame) -> pd.DataFrame:
