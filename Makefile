@@ -1,6 +1,7 @@
 # Works with GNU make 3.81. tools/bootstrap.py installs what is missing, then runs that environment's Python.
 PYTHON ?= $(if $(filter Windows_NT,$(OS)),python,python3)
 python = "$(PYTHON)" tools/bootstrap.py
+pytest = -m pytest --numprocesses=auto --dist=worksteal
 
 # NB, P and OUT reach the commands through the environment, unexpanded, so that any text stays text.
 export COMPENDIUM_MAKE_NB := $(value NB)
@@ -13,14 +14,17 @@ arguments = --parameters="$$COMPENDIUM_MAKE_P" --out="$$COMPENDIUM_MAKE_OUT" -- 
 
 force = $(if $(findstring B,$(firstword $(filter-out --%,$(MAKEFLAGS)))),--force)
 
-.PHONY: build test oldest run sweep reset restore publish lab site browser bench mutation lint solver-notebooks lock clean help
+.PHONY: build test test-long oldest run sweep reset restore publish lab site browser bench mutation lint solver-notebooks lock clean help
 .NOTPARALLEL:
 
 build: ## (default) execute the stale notebooks into figures/; `make -B` executes all
 	@$(python) -m compendium build $(force)
 
 test: ## pytest, and nbval on every committed notebook
-	@$(python) +test +site -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	@$(python) +test $(pytest) -m "not long"
+
+test-long: ## the long tests: notebooks on other inputs, simulation studies, and the site's pages
+	@$(python) +test +site $(pytest) -m long
 
 run: ## one notebook with other parameters: NB=02 P="isolation=0.1 seed=2" [OUT=dir]
 	@$(python) -m compendium run $(arguments)
@@ -61,7 +65,7 @@ solver-notebooks: ## execute tests/solvers/*.py into the .ipynb files that nbval
 	@$(python) +test tests/notebook_checks.py
 
 oldest: ## the tests, with each dependency at its lower bound; needs Python 3.11
-	@$(python) +lock --oldest -m pytest --numprocesses=auto --maxprocesses=4 --dist=worksteal
+	@$(python) +lock --oldest $(pytest)
 
 lock: ## bring the locks into step with pyproject.toml
 	@$(python) +lock --lock

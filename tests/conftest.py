@@ -6,3 +6,8 @@ import os
 for name in ("COMPENDIUM_HOME", "COMPENDIUM_OUT"):
     os.environ.pop(name, None)
 os.environ.setdefault("MPLBACKEND", "agg")
+
+
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since many tests wait for a kernel."""
+    return min((os.cpu_count() or 1) + 1, 4)

@@ -19,6 +19,8 @@ from compendium.run.kernel import REPEATABLE
 
 TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
+# As in the `compendium` command, jsonschema goes without a grammar that takes seconds to load.
+QUICK_PYTEST = "import sys, pytest; sys.modules['rfc3987_syntax'] = None; sys.exit(pytest.main())"
 
 
 def run_notebook(source, out, *, root=ROOT, engine=None, **parameters):
@@ -29,7 +31,8 @@ def run_notebook(source, out, *, root=ROOT, engine=None, **parameters):
 
 def run_nbval(executed, out, *, root=ROOT, engine=None):
     """Run nbval on the .ipynb `executed`, its files going to `out`; return the finished process."""
-    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "--color=no", "-q", "-x"]
+    command = [sys.executable, "-c", QUICK_PYTEST, "-p", "nbval.plugin", "--disable-plugin-autoload"]
+    command += ["--nbval", "--nbval-current-env", "--color=no", "-q", "-x"]
     command += [f"--nbval-sanitize-with={TESTS / 'nbval.cfg'}", "--nbval-kernel-startup-timeout=300"]
     command += ["--noconftest", "-p", "no:cacheprovider", str(executed)]
     variables = _variables(root, out) | ({"COMPENDIUM_ENGINE": engine} if engine else {})

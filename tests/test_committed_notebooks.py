@@ -19,7 +19,8 @@ WITH_FLOWS = [notebook for notebook in NOTEBOOKS if "Flow(" in notebook.source.r
 # The committed outputs are heyoka's, so a run on LSODA checks both them and the engines' agreement.
 # tests/papers runs the other notebooks on the default engine.
 RUNS = [(notebook, "lsoda") for notebook in NOTEBOOKS]
-RUNS += [(nb, "heyoka") for nb in NOTEBOOKS if nb.name[:2] in ("00", "03") and current_engine() == "heyoka"]
+if current_engine() == "heyoka":
+    RUNS += [pytest.param(nb, "heyoka", marks=pytest.mark.long) for nb in NOTEBOOKS if nb.name[:2] in ("00", "03")]
 SOLVER_NOTEBOOKS = sorted(TESTS.glob("solvers/*.ipynb"))
 
 

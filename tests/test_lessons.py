@@ -25,8 +25,9 @@ def words(text):
     return re.sub(r"[\W_]", "", text)
 
 
+@pytest.mark.long
 def test_every_output_reaches_its_page_in_order(tmp_path):
-    pytest.importorskip("myst_nb", reason="`make test` installs the site's tools")
+    pytest.importorskip("myst_nb", reason="`make test-long` installs the site's tools")
     from bs4 import BeautifulSoup
 
     only_notebooks = ["-Dinclude_patterns=notebooks,notebooks/*.ipynb", "--silent"]

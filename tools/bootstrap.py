@@ -25,6 +25,7 @@ OPTIONAL = "heyoka"
 INSTALLING = ".compendium-installing"
 COMPLAINT_LINES = 20
 MOST_PIPS = 4
+IMPORTED = ("seaborn", "sympy, ipykernel.kernelapp, ipywidgets")  # by every kernel; two halves that share little
 PYTHONS = (13, 12, 11, 14)  # minor versions for which the lock has wheels, the safest first
 
 
@@ -138,10 +139,18 @@ def install_package(python: Path, pinned: bool) -> None:
     ranges = requirements(python)
     locked = ["--no-deps", *(pin for pin in pins if not pin.startswith(OPTIONAL))]
     install(python, locked if pinned else [], [line for line in ranges if not line.startswith(OPTIONAL)])
-    install(python, [], ["--no-deps", "--editable", "."])
     optional = [line for line in (pins if pinned else ranges) if line.startswith(OPTIONAL)]
-    if optional and pip(python, *optional):
-        say(f"{OPTIONAL} could not be installed here. The notebooks will use LSODA, which is slower.")
+    with ThreadPoolExecutor() as pool:  # the rest of the install leaves cores idle
+        pool.map(lambda modules: compile_imports(python, modules), IMPORTED)
+        install(python, [], ["--no-deps", "--editable", "."])
+        if optional and pip(python, *optional):
+            say(f"{OPTIONAL} could not be installed here. The notebooks will use LSODA, which is slower.")
+
+
+def compile_imports(python: Path, modules: str) -> None:
+    """Or the first kernels would all compile the same modules side by side. If this fails, they still will."""
+    with contextlib.suppress(OSError):
+        subprocess.run([str(python), "-I", "-c", f"import {modules}"], capture_output=True)
 
 
 def install(python: Path, locked: list[str], ranges: list[str]) -> None:

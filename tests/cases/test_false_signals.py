@@ -20,6 +20,7 @@ def reviewed(path, **options):
     return review, review.Rt(4.7, 2.9)
 
 
+@pytest.mark.long
 def test_the_simulated_outbreaks_are_rarely_misjudged_and_mostly_shown():
     found = shares(range(150))
     assert found["wrong side"] < 0.02

@@ -34,6 +34,7 @@ def test_profile_intervals_cover_about_95_percent(noise):
     assert 0.91 <= coverage(profile_interval(fitted(noise, seed), "k") for seed in range(200)) <= 0.985
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("noise", ["autocorrelated", "negbin"])
 def test_bootstrap_intervals_cover_about_95_percent(noise):
     # Of 39 refits, the truth falls outside their range 2 times in 40.

@@ -11,6 +11,7 @@ from compendium.project.parameters import FILE_OPTIONS
 from models import ROOT
 from toy_project import compendium
 
+pytestmark = pytest.mark.long
 PLACE = "=A1 <b>$5 & 'co'$"
 
 

@@ -72,6 +72,11 @@ def test_a_difference_is_told_until_it_is_undone_or_published(published):
     assert "1000.0, was 1300.0" in compendium(published, "build")
 
 
+def test_a_copy_of_an_edited_project_does_not_publish_the_edit(published, tmp_path):
+    edit(published / "notebooks" / "01_toy.py", "1000 *", "1200 *")
+    assert "1200.0, was 1000.0" in compendium(published, "build", tmp_path / "copy")
+
+
 def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
     executions(published)
     before = snapshot(published)

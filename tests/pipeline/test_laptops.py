@@ -1,15 +1,18 @@
 """Conditions of other people's machines, made here."""
 
 import ast
+import inspect
 import os
+import re
 import shutil
 import stat
 import sys
 
 import pytest
+import zmq.asyncio
 
 from compendium.run.publishing import publisher_at
-from toy_project import ROOT, call
+from toy_project import ROOT, call, compendium
 
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX system")
 
@@ -35,6 +38,20 @@ def test_a_sweep_on_many_cores_keeps_within_few_open_files(project):
     printed = call(["sh", "-c", sweep], project)
     assert "Traceback" not in printed
     assert (project / "out" / "sweep.csv").read_text().count("done") == 5
+
+
+def test_a_kernel_on_tcp_as_on_windows_gives_no_warning(project, tmp_path):
+    (too_long_for_a_socket := tmp_path / ("x" * 80)).mkdir()
+    printed = compendium(project, "build", TMPDIR=str(too_long_for_a_socket))
+    assert "built in" in printed
+    assert "TCP" not in printed
+
+
+def test_the_warning_about_windows_event_loop_is_kept_quiet(tmp_path):
+    """Its words are taken from pyzmq's source, so that a change of them is noticed."""
+    (words,) = re.findall(r'warn\(\s*"(Proactor event loop[^"]*)"', inspect.getsource(zmq.asyncio))
+    script = f"import compendium.run.kernel, warnings; warnings.warn({words!r}, RuntimeWarning)"
+    assert call([sys.executable, "-c", script], tmp_path) == ""
 
 
 def test_workers_start_under_a_folder_named_in_arabic(tmp_path):

@@ -3,6 +3,7 @@
 import shutil
 from pathlib import Path
 
+from compendium.project import published
 from compendium.project.edits import BASELINE, SPELLINGS
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
@@ -42,8 +43,19 @@ def export(root: Path, target: Path) -> None:
         if present.get(name) != sum_:
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(root / name, target / name)
+    if (root / published.FOLDER).exists() and not (target / published.FOLDER).exists():
+        _copy_published(root, target)
     record_baseline(target)  # now, so that it is not taken for a change of the user's
     write_record(record, {name: checksum(target / name) for name in wanted})
+
+
+def _copy_published(root: Path, target: Path) -> None:
+    """Without it, the copy's first build would publish whatever has been edited."""
+    shutil.copytree(root / published.FOLDER, target / published.FOLDER)
+    for notebook in all_notebooks(root):
+        (kept := target / published.FOLDER / notebook.name).mkdir(exist_ok=True)
+        for name, file in published.intact_outputs(notebook).items():
+            shutil.copyfile(file, kept / name)
 
 
 def _changed_outputs(copy: Notebook, source: Path) -> list[str]:
