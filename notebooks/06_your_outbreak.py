@@ -148,7 +148,9 @@ report.table("quality", pd.DataFrame(quality).rename_axis("measure"), decimals=0
 report.table("counts", counts, rows=0)
 report.table("adjusted", review.reasons.rename_axis("date").to_frame("reason"), rows=0)
 report.headline("cases", counts["cases"].sum(), "people")
-say(f"This is {plain(place)}, from {day(counts.index[0])} to {day(today)}, with a population of **{population:,.0f}**.")
+say(
+    f"We look at {plain(place)}, from {day(counts.index[0])} to {day(today)}, with a population of **{population:,.0f}**."
+)
 if data and population == 6e6:
     say("That population is the default. **Give your own as `population`**: the fit and the schedule use it.")
 
@@ -157,7 +159,8 @@ if data and population == 6e6:
 def curve(name: str) -> Plot:
     points, new = {"reported": review.reported[name]}, counts[name]
     if name == "cases":
-        marks, new = review.reported[name].reindex(review.reasons.index).fillna(0), cases
+        marks, new = review.reported[name].reindex(review.reasons.index), cases
+        marks = marks.mask(marks.isna() & cases.reindex(marks.index).isna(), 0).dropna()  # a gap is marked on the axis
         points = {
             "reported": review.reported[name].drop(marks.index, errors="ignore"),
             **dict(iter(marks.groupby(review.reasons))),
@@ -165,7 +168,10 @@ def curve(name: str) -> Plot:
     return Plot(f"{name} a day", {f"{name}, 7-day mean": new.rolling(7, center=True).mean()}, points)
 
 
-caption = "Dots are the file's counts. Coloured ones were adjusted or left out, and the line is of the adjusted counts."
+caption = (
+    "Dots are the file's counts, and coloured ones were adjusted or left out. The line is our estimate of the cases a"
+    " day, so a report that holds several days stands above it."
+)
 report.figure("curve", f"Daily counts: {place}", *map(curve, counts), columns=1, caption=caption)
 
 # %% [markdown]
@@ -307,7 +313,7 @@ if forecasting:
         "weeks_ahead",
         f"The weeks ahead: {place}",
         Plot("cases a week", {"forecast": ahead["q0.5"]}, {"reported": past}, bands=band, log=True),
-        caption="The band widens with each week ahead.",
+        caption="The band widens with each week ahead. A past week is an estimate if it cuts across a report.",
     )
     ends = ahead[["q0.025", "q0.5", "q0.975"]].set_axis(["low", "median", "high"], axis=1)
     caption = "Cases a week." + (

@@ -82,4 +82,4 @@ def shares(seeds, is_irregular=False):
 
 if __name__ == "__main__":
     print("daily", shares(range(1000, 3000)))
-    print("every 4 to 9 days", shares(range(3000, 3500), is_irregular=True))
+    print("every 4 to 9 days", shares(range(3000, 4000), is_irregular=True))

@@ -11,23 +11,18 @@ from compendium.claims import judgement, views
 from compendium.claims.ledger import Claims
 from compendium.claims.readings_panel import ReadingsPanel, can_be_drawn
 from compendium.claims.verdicts import VERDICTS, Tested
-from compendium.project import comparison, published
+from compendium.project import comparison
 from compendium.project.parameters import READ_BY_LIBRARY
-from compendium.project.spreadsheets import inert
+from compendium.project.spreadsheets import write_table
 from compendium.prose import say
-from compendium.report.departures import Departures
+from compendium.report.caveats import Caveats
 from compendium.report.drawing import Drawing, Slider
 from compendium.report.figures import Drawn, compose, plotted_numbers
 from compendium.report.live_parameters import LiveParameters
 from compendium.report.panels import Panel, Plot
 from compendium.report.sliders import show_sliders
 from compendium.report.symbols import symbol
-from compendium.report.text import Banner, notice, show
-
-DEPARTED = (
-    "The results of this notebook are not the published ones, though its parameters are the paper's. Its model, its"
-    " code or its data must have changed. So its verdicts do not test the paper, and the fixed text may no longer hold."
-)
+from compendium.report.text import show
 
 
 class Report:
@@ -40,21 +35,17 @@ class Report:
     def __init__(
         self, folder: Path, changed: Mapping[str, object], live: bool, *, in_force: LiveParameters | None = None
     ) -> None:
-        self._folder, self._given, self._live, self._in_force = folder, dict(changed), live, in_force
+        self._folder, self._live, self._in_force = folder, live, in_force
         file = in_force.notebook.claims if in_force else None
-        self.claims = Claims(file, self._show_verdicts, lambda: "data" in self._changed)
+        self.claims = Claims(file, self._show_verdicts, lambda: "data" in self._caveats.changed)
         self._headlines: dict[str, tuple[float, str]] = {}
-        self._departures, self._banner = Departures(in_force), Banner()
+        self._caveats = Caveats(folder, changed, in_force)
         folder.mkdir(parents=True, exist_ok=True)
 
     @property
     def parameters(self) -> dict[str, Any]:
         """The values in force of the notebook's parameters."""
         return self._in_force.values() if self._in_force else {}
-
-    @property
-    def _changed(self) -> dict[str, object]:
-        return self._in_force.changed() if self._in_force else self._given
 
     def figure(
         self,
@@ -76,10 +67,12 @@ class Report:
         stem, title = (
             (f"fig_{name:02}", f"Figure {name}. {title}") if isinstance(name, int) else (f"extra_{name}", title)
         )
-        self._warn_if_outdated()
+        self._caveats.warn_if_outdated()
         if (numbers := plotted_numbers(panels)) is not None:
             self._write(stem, numbers)
-        drawn = Drawn(compose(title, panels, columns, height), self._folder / stem, title, self._marked(caption))
+        drawn = Drawn(
+            compose(title, panels, columns, height), self._folder / stem, title, self._caveats.marked(caption)
+        )
         if all(isinstance(panel, Plot) for panel in panels):
             drawn.plots = [panel.described() for panel in panels]  # type: ignore[attr-defined]
         drawn.show()
@@ -102,10 +95,10 @@ class Report:
         `decimals` places; the file has ten digits. `marks` says which of its cells agree with the paper.
         """
         stem = f"table_{name:02}" if isinstance(name, int) else f"extra_{name}"
-        self._warn_if_outdated()
+        self._caveats.warn_if_outdated()
         numbered = isinstance(table.index, pd.RangeIndex) and table.index.name is None
         self._write(stem, table if numbered else table.reset_index())
-        words = [f"Table {name}." if isinstance(name, int) else "", self._marked(caption)]
+        words = [f"Table {name}." if isinstance(name, int) else "", self._caveats.marked(caption)]
         words.append(
             "" if marks is None else "A tick means that the paper prints the same, and a cross that it does not."
         )
@@ -127,7 +120,7 @@ class Report:
 
     def solution(self, worked: Callable[[], str]) -> None:
         """Run an exercise's solution, `worked`, which checks itself and returns its answer. That is shown folded."""
-        answer = "This solution holds for the published notebook only." if self._caveat() else worked()
+        answer = "This solution holds for the published notebook only." if self._caveats.for_verdicts() else worked()
         views.show_html(views.folded("<b>The answer</b>", escape(" ".join(answer.split()))))
 
     def headline(self, quantity: str, value: float, unit: str = "") -> None:
@@ -142,7 +135,7 @@ class Report:
         A slider named as a parameter shows its meaning, unit and paper's value; for another, add those three.
         `on_release` is for a drawing too slow to follow the hand.
         """
-        self._warn_if_outdated()
+        self._caveats.warn_if_outdated()
         declared = self._in_force.declared if self._in_force else {}
         about = {name: (each.meaning, each.unit, each.default) for name, each in declared.items()}
         whole = {name: Slider(*(*given, *about.get(name, ()))[:7]) for name, given in sliders.items()}
@@ -153,31 +146,31 @@ class Report:
         if not self._in_force:
             return
         if self._headlines:
-            self._departures.check_file(self._folder / comparison.SUMMARY)
+            self._caveats.departures.check_file(self._folder / comparison.SUMMARY)
         rows = comparison.beside_the_paper(self._in_force.notebook, self.parameters, self._folder)
-        if (self._changed or self._has_departed()) and rows and not self._warn_if_outdated():
+        if (self._caveats.changed or self._caveats.has_departed()) and rows and not self._caveats.warn_if_outdated():
             table = pd.DataFrame([row.texts() for row in rows], columns=comparison.COLUMNS)
             show(table, caption="What you changed, and what that changed.")
-        if self._has_departed():
-            show(self._departures.table(), caption="The outputs that differ from the published ones.")
+        if self._caveats.has_departed():
+            show(self._caveats.departures.table(), caption="The outputs that differ from the published ones.")
 
     def judge(self) -> None:
         """Show and write what became of the main results and the claims of data/claims/, with readings and errata."""
-        if "data" in self._changed:
+        if "data" in self._caveats.changed:
             self.compare()
             say("With your own counts there are no claims to judge.")
             return
-        if self._warn_if_outdated():
+        if self._caveats.warn_if_outdated():
             return
         drawable = [each for each in self.claims.complete() if can_be_drawn(each)]
         paper, tested = self.claims.paper, self.claims.tested
         self._write("extra_findings", judgement.findings(tested))
         self._write("extra_readings", judgement.readings(tested))
-        self._write("results", judgement.results(paper, tested, as_published=not self._changed))
+        self._write("results", judgement.results(paper, tested, as_published=not self._caveats.changed))
         self.compare()
         # Only now is it known whether these are the published results, so they are written again with any caveat.
-        results = judgement.results(paper, tested, as_published=not self._caveat())
-        results["reason"] = self._caveat() + results["reason"]
+        results = judgement.results(paper, tested, as_published=not self._caveats.for_verdicts())
+        results["reason"] = self._caveats.for_verdicts() + results["reason"]
         self._save("results", results)
         self.warn_of_changes()
         caption = "<b>The main results.</b> The outcome says whether each follows from the paper's equations and data."
@@ -194,7 +187,7 @@ class Report:
         self._conclude(paper.authors, " ".join(results["result"]), f"Of the main results: {outcomes}.", paper.rely)
         for name in ("extra_errata.csv", "errata.md"):  # of an earlier run into this folder
             (self._folder / name).unlink(missing_ok=True)
-        if not self._caveat():
+        if not self._caveats.for_verdicts():
             errata = judgement.errata(paper, tested)
             self._save("extra_errata", errata)
             (self._folder / "errata.md").write_text(judgement.errata_page(paper, errata), "utf-8", newline="\n")
@@ -204,18 +197,18 @@ class Report:
 
         `paper` names the authors, `conclusion` is theirs, and `assessment` says whether it stands.
         """
-        if self._warn_if_outdated():
+        if self._caveats.warn_if_outdated():
             return
-        self._departures.check_verdicts(self.claims.frame())
+        self._caveats.departures.check_verdicts(self.claims.frame())
         self.compare()
         self.warn_of_changes()
         tally = self.claims.frame()["verdict"].value_counts()
         counts = ", ".join(f"{tally.get(verdict, 0)} {verdict}" for verdict in VERDICTS)
-        say(f"**{tally.sum()} claims:** {counts}. {self._caveat()}{assessment}")
+        say(f"**{tally.sum()} claims:** {counts}. {self._caveats.for_verdicts()}{assessment}")
         self._conclude(paper, conclusion, assessment)
 
     def _conclude(self, paper: str, conclusion: str, assessment: str, rely: str = "") -> None:
-        claims, caveat = self.claims.frame(), self._caveat()
+        claims, caveat = self.claims.frame(), self._caveats.for_verdicts()
         self._save("claims", claims.assign(note=(caveat + claims["note"]).str.strip()))
         summary = {"paper": paper, "conclusion": conclusion, "assessment": caveat + assessment, "rely": caveat or rely}
         self._save("extra_conclusion", pd.DataFrame([summary]))
@@ -223,61 +216,20 @@ class Report:
 
     def warn_of_changes(self) -> None:
         """Say so if the values in force, or the results, are not the paper's."""
-        if self._has_departed():
-            notice(DEPARTED)
-        if "data" in self._changed:
-            notice("This run uses your own counts. The fixed text describes the paper's; its claims are left out.")
-        elif self._changed:
-            listed = ", ".join(f"{name} = {value}" for name, value in self._changed.items())
-            notice(
-                f"Parameters differ from the paper's ({listed}). The claims no longer test the paper,"
-                " and the fixed text describes the paper's values."
-            )
-
-    def _has_departed(self) -> bool:
-        """The answer is also shown under the notebook's first cells, and written among its outputs."""
-        has_departed = bool(self._departures.found) and not self._changed
-        self._banner.say(DEPARTED if has_departed else "")
-        if has_departed:
-            self._save(Path(published.CHANGES).stem, self._departures.table())
-        else:
-            (self._folder / published.CHANGES).unlink(missing_ok=True)
-        return has_departed
-
-    def _caveat(self) -> str:
-        if self._has_departed():
-            return "Does not test the paper: the results are not the published ones. "
-        return f"Does not test the paper: {', '.join(self._changed)} changed. " if self._changed else ""
-
-    def _marked(self, caption: str) -> str:
-        whose = (
-            "(Of the published results, not yours.)" if self._has_departed() else "(Of the paper's values, not yours.)"
-        )
-        return f"{whose} {caption}" if caption and self._caveat() else caption
-
-    def _warn_if_outdated(self) -> bool:
-        if outdated := self._in_force.outdated() if self._in_force else []:
-            notice(
-                f"Cells above ran with another value of {', '.join(outdated)}, so this may mix old and new values,"
-                " and no verdict is given. Choose Run ▸ Run All Cells."
-            )
-        return bool(outdated)
+        self._caveats.warn_of_changes()
 
     def _show_verdicts(self, tested: Sequence[Tested], causes: bool) -> None:
-        if self._warn_if_outdated():
+        if self._caveats.warn_if_outdated():
             return
-        self._departures.check_verdicts(self.claims.frame())
+        self._caveats.departures.check_verdicts(self.claims.frame())
         if causes:
             views.show_causes(tested)
         else:
-            views.show_verdicts(tested, self._caveat())
+            views.show_verdicts(tested, self._caveats.for_verdicts())
 
     def _write(self, stem: str, table: pd.DataFrame) -> None:
         self._save(stem, table)
-        self._departures.check_file(self._folder / f"{stem}.csv")
+        self._caveats.departures.check_file(self._folder / f"{stem}.csv")
 
     def _save(self, stem: str, table: pd.DataFrame) -> None:
-        safe = table.rename(columns=inert)
-        for column in safe.select_dtypes(["object", "string"]):
-            safe[column] = safe[column].map(lambda v: f"{v:.10g}" if isinstance(v, float) and v == v else inert(v))
-        safe.to_csv(self._folder / f"{stem}.csv", index=False, float_format="%.10g", lineterminator="\n")
+        write_table(self._folder / f"{stem}.csv", table)
