@@ -10,6 +10,7 @@ from benchmarks.measure import Row, span
 from compendium.project.notebooks import all_notebooks
 from compendium.run.execute import execute
 
+SLIDERS = "report.explore("
 TIMED = """
 import statistics, timeit
 from compendium.report.sliders import Picture
@@ -23,13 +24,16 @@ def timed(draw, on_release=False, **sliders):
 timed("""
 
 
+def redraw_seconds(source: Path, engine: str) -> float:
+    text, variables = source.read_text(encoding="utf-8").replace(SLIDERS, TIMED), {"COMPENDIUM_ENGINE": engine}
+    with tempfile.TemporaryDirectory() as out:
+        done = execute(source, Path(out), root=ROOT, folder=ROOT, text=text, variables=variables)
+    (timed,) = (cell for cell in done.cells if "def timed(" in cell.source)
+    return float(timed.outputs[-1].text)
+
+
 def redraws() -> Iterator[Row]:
+    notebooks = [each for each in all_notebooks(ROOT) if SLIDERS in each.source.read_text(encoding="utf-8")]
     for name, engine in {"heyoka": "", "LSODA": "lsoda"}.items():
-        times = []
-        for notebook in all_notebooks(ROOT):
-            if "report.explore(" in (text := notebook.source.read_text(encoding="utf-8")):
-                with tempfile.TemporaryDirectory() as out:
-                    text, variables = text.replace("report.explore(", TIMED), {"COMPENDIUM_ENGINE": engine}
-                    done = execute(notebook.source, Path(out), root=ROOT, folder=ROOT, text=text, variables=variables)
-                times.append(f"{notebook.name[:2]}: {span(float(done.cells[-1].outputs[-1].text))}")
+        times = [f"{each.name[:2]}: {span(redraw_seconds(each.source, engine))}" for each in notebooks]
         yield Row(f"a slider's redraw with {name}, by notebook", ", ".join(times))
