@@ -40,7 +40,7 @@
 # text and saw none of its figures, so we drew each figure from its caption.
 
 # %% tags=["folded"]
-from itertools import product
+from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
@@ -579,9 +579,9 @@ report.table("cells_that_differ", misses.sort_index().droplevel(1).astype({"reco
 
 # %%
 def caused(model: str, factor: str, source: str = matrices) -> pd.Series:
-    moves = pd.MultiIndex.from_arrays([classes[factor].shift(), classes[factor]])
-    slopes = phi[source][model, factor].stack().reindex(moves).to_numpy()
-    return (W[factor].diff().abs() * slopes).fillna(0)
+    slope = phi[source][model, factor].to_dict("index")
+    slopes = [slope.get(before, {}).get(now, 0) for before, now in pairwise(classes[factor])]
+    return (W[factor].diff().abs() * [0, *slopes]).fillna(0)
 
 
 # %% [markdown]

@@ -468,7 +468,7 @@ def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
 
 
 # %% tags=["teaches"]
-def algorithm_4_1(*mends: str, max_iterations: int = 400) -> Policy:
+def algorithm_4_1(*mends: str, max_iterations: int = 200) -> Policy:
     task, doses = problem(), np.zeros(round(tf / h) + 1)  # step 3
     for iteration in range(1, max_iterations + 1):
         try:
@@ -508,7 +508,8 @@ least = solved(solve_by_transcription, problem(), guess=guess, max_iterations=20
 bounded = solved(solve_by_transcription, problem(*in_bounds))
 
 # %% [markdown]
-# Now we throw the switches, to see which mends matter.
+# Now we throw the switches, to see which mends matter. Each run may take 200 rounds, about twice as many as the
+# slowest of those that converge.
 
 # %%
 every_mend = {"subscript", "missing_u", "damping", "delay", "slopes", "step"}

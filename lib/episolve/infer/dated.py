@@ -44,7 +44,7 @@ def days_of(index: pd.Index) -> Array:
     """Days since the first row. Rows with no dates are a day apart."""
     if not _is_dated(index):
         return np.arange(len(index), dtype=float)
-    since = index.to_numpy() - index.to_numpy()[0]
+    since = index.values - index.values[0]
     return since / np.timedelta64(1, "D") if isinstance(index, pd.DatetimeIndex) else since.astype(float)
 
 
@@ -54,8 +54,11 @@ def spacing(index: pd.Index) -> tuple[Any, Any]:
     A row covers the days since the one before. Where those are twice the usual step or more, rows are missing.
     But three steps of a week in a row are weekly reports, whatever is usual: a daily series may turn weekly.
     """
-    days = days_of(index.normalize() if isinstance(index, pd.DatetimeIndex) else index)
-    steps = np.diff(days)
+    days = days_of(index)
+    if isinstance(index, pd.DatetimeIndex) and (days % 1).any():  # the rows have different times of day
+        days = days_of(index.normalize())
+    if ((steps := np.diff(days)) == 1).all():
+        return days.astype(int), np.ones(len(days), dtype=int)
     if (steps < 1).any() or (days % 1).any():
         raise ValueError("Counts need rows that are whole days apart: sum them by day first.")
     usual = np.sort(steps)[(len(steps) - 1) // 2] if len(steps) and steps.min() > 1 else 1

@@ -206,8 +206,8 @@ def fit(
         objective, best = _with_own_dispersion(objective, best)
     if not best.converged:
         warnings.warn(f"The fit did not converge in {max_evaluations} evaluations.", SolverWarning, stacklevel=2)
-    objective.run(best.point).warn()
-    fitted = objective.predict(best.point)[0]
+    (run := objective.run(best.point)).warn()
+    fitted = objective.as_observed(run.states)
     for doubt in doubts_about(objective, fitted):
         warnings.warn(doubt, SolverWarning, stacklevel=2)
     estimates, curves = pd.Series(best.point, objective.names), pd.DataFrame(fitted, observed.index, observed.columns)

@@ -118,7 +118,7 @@ class Objective:
     def predict(self, point: Array) -> tuple[Array, Array]:
         """The model's value for each cell of the observations, and its derivatives by the unknowns."""
         run = self.run(point)
-        return self._as_observed(run.states), self._as_observed(run.slopes)
+        return self.as_observed(run.states), self.as_observed(run.slopes)
 
     def run(self, point: Array) -> Run:
         tolerance = self.lsoda_tolerance if self.engine == "lsoda" else None
@@ -129,7 +129,7 @@ class Objective:
             raise SolverError(str(error), 0.0) from None
         return differentiated(self.model, params, start, self.times, self.engine, tolerance, self.wrt)
 
-    def _as_observed(self, path: Array) -> Array:
+    def as_observed(self, path: Array) -> Array:
         seen = path[:, self.columns]
         cells = seen[self.days]
         if self.is_flow.any():

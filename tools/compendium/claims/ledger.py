@@ -1,6 +1,7 @@
 """A paper's claims, each with a verdict computed from the printed and the recomputed value."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -74,7 +75,7 @@ class Claims:
             for id, value in given.items():
                 if id not in self.tested or self.paper.claims[id].cause == UNKNOWN:
                     raise CompendiumError(f"To undo the cause of {id}, it must name one and be tested first.")
-                self.tested[id].undone = value
+                self.tested[id] = replace(self.tested[id], undone=value)
             self._show([self.tested[id] for id in given], True)
 
     def _checked(self, values: Any, named: dict[str, Any]) -> dict[str, Any]:

@@ -33,12 +33,16 @@ class Tested:
     comparisons: dict[str, Comparison] = field(init=False)
     strictly: dict[str, Comparison] = field(init=False)
     of_foil: Comparison | None = field(init=False)
+    of_undone: Comparison | None = field(init=False)
 
     def __post_init__(self) -> None:
         self.comparisons = {reading: matched(self.claim, value) for reading, value in self.values.items()}
-        strict = replace(self.claim, between=self.claim.strict or self.claim.between)
-        self.strictly = {reading: matched(strict, value) for reading, value in self.values.items()}
+        self.strictly = self.comparisons
+        if self.claim.strict:
+            strict = replace(self.claim, between=self.claim.strict)
+            self.strictly = {reading: matched(strict, value) for reading, value in self.values.items()}
         self.of_foil = None if self.foil is None else matched(self.claim, self.foil)
+        self.of_undone = None if self.undone is None else matched(self.claim, self.undone)
 
     @property
     def unsearched(self) -> list[str]:
@@ -111,12 +115,13 @@ class Tested:
         """A cause is named only if undoing it gives the printed value back."""
         if self.verdict != "differs":
             return ""
-        return self.claim.cause if self.undone is not None and matched(self.claim, self.undone).agrees else UNKNOWN
+        return self.claim.cause if self.of_undone and self.of_undone.agrees else UNKNOWN
 
     @property
     def restored(self) -> str:
         """What comes of the claim once its cause is undone, as the end of a sentence."""
-        undone = matched(self.claim, self.undone)
+        if (undone := self.of_undone) is None:
+            return ""
         if isinstance(self.undone, Cells):
             return f"all {undone.printed} agree"
         return (

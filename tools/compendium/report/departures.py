@@ -1,10 +1,12 @@
 """Whether a running notebook's results are the published ones. An edit of the model shows here, and nowhere else."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 import pandas as pd
 
+from compendium.claims.verdicts import Tested
 from compendium.project import published
 from compendium.project.differences import Difference, read_rows, rows_difference, table_difference
 from compendium.project.parameters import departures
@@ -27,16 +29,14 @@ class Departures:
         if self._applies(file.name):
             self._note(file.name, table_difference(file, self._published[file.name]))
 
-    def check_verdicts(self, claims: pd.DataFrame) -> None:
-        """`claims` are those tested so far."""
+    def check_verdicts(self, tested: Iterable[Tested]) -> None:
+        """`tested` are all the claims tested so far."""
         if self._applies("claims.csv"):
             header, *rows = read_rows(self._published["claims.csv"])
-            before = pd.DataFrame(rows, columns=header).set_index("id", drop=False)
-            before = before.loc[[id for id in claims["id"] if id in before.index]]
-            new, old = (
-                [VERDICT_COLUMNS, *each[VERDICT_COLUMNS].to_numpy().tolist()] for each in (claims.map(inert), before)
-            )
-            self._note("claims.csv", rows_difference(new, old))
+            before = {row[0]: [row[header.index(name)] for name in VERDICT_COLUMNS] for row in rows}
+            new = [[str(inert(text)) for text in (each.id, each.shown.recomputed, each.verdict)] for each in tested]
+            old = [before[id] for id, *_ in new if id in before]
+            self._note("claims.csv", rows_difference([VERDICT_COLUMNS, *new], [VERDICT_COLUMNS, *old]))
 
     def table(self) -> pd.DataFrame:
         rows = [(name, difference.where) for name, difference in sorted(self.found.items())]

@@ -28,6 +28,7 @@ class LiveParameters:
         same_kernel = earlier is not None and earlier.notebook == notebook and earlier.namespace is namespace
         self._ran: dict[str, dict[str, Any]] = earlier._ran if earlier and same_kernel else {}
         self._running: str | None = earlier._running if earlier else None
+        self._accepted: dict[tuple[str, str], Any] = {}
         self._at_start = self.values()
         if shell and earlier is None:
             shell.events.register("pre_run_cell", _note_start)
@@ -35,11 +36,15 @@ class LiveParameters:
 
     def values(self) -> dict[str, Any]:
         found = {name: self.namespace.get(name) for name in self.declared} | self._settled
-        for name, value in found.items():
-            found[name] = repr(value)  # unless it is a value that the parameter can take
+        return {name: self._checked(name, value) for name, value in found.items()}
+
+    def _checked(self, name: str, value: Any) -> Any:
+        """The value, or its text if the parameter cannot take it. Remembered, as a file's name is slow to check."""
+        text = repr(value)
+        if (name, text) not in self._accepted:
             with suppress(ParameterError):
-                found[name] = self.declared[name].check(value)
-        return found
+                self._accepted[name, text] = self.declared[name].check(value)
+        return self._accepted.get((name, text), text)
 
     def changed(self) -> dict[str, Any]:
         changed = departures(self.values(), self.paper)

@@ -199,7 +199,7 @@ class Report:
         """
         if self._caveats.warn_if_outdated():
             return
-        self._caveats.departures.check_verdicts(self.claims.frame())
+        self._caveats.departures.check_verdicts(self.claims.tested.values())
         self.compare()
         self.warn_of_changes()
         tally = self.claims.frame()["verdict"].value_counts()
@@ -221,7 +221,7 @@ class Report:
     def _show_verdicts(self, tested: Sequence[Tested], causes: bool) -> None:
         if self._caveats.warn_if_outdated():
             return
-        self._caveats.departures.check_verdicts(self.claims.frame())
+        self._caveats.departures.check_verdicts(self.claims.tested.values())
         if causes:
             views.show_causes(tested)
         else:
