@@ -645,7 +645,7 @@ claims.test(real_end=iraq["cases"]["2021-07-07"])
 
 # %%
 R0, K = sp.symbols("R_0 K")
-(R0_of_sir,) = sp.solve(growth.subs(β, γ * R0 / sp.Symbol("N")) - K, R0)
+(R0_of_sir,) = sp.solve(growth.subs(β, γ * R0 / sp.Symbol("N")) - K, R0, simplify=False)
 equations({r"\mathcal R_0": R0_of_sir.expand()})
 
 # %%

@@ -60,6 +60,12 @@ def test_the_benchmarks_need_none_of_the_tests_tools():
     call([sys.executable, "-c", "\n".join([blocked, *imported])], ROOT)
 
 
+@pytest.mark.long
+def test_the_benchmark_finds_a_notebooks_sliders():
+    timed = "from benchmarks.sliders import *; assert redraw_seconds(ROOT / 'notebooks/03_wasit_adomian.py', '') > 0"
+    call([sys.executable, "-c", timed], ROOT)
+
+
 @pytest.fixture
 def bootstrap(tmp_path, monkeypatch):
     """The set-up script in a scratch checkout, with a pip that only notes its calls and has no heyoka."""

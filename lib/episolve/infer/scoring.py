@@ -106,9 +106,9 @@ def backtest(
         raise ValueError("A backtest needs origins within the dates of the counts, and horizons of 1 week or more.")
     weekly = counts["cases"].rolling(7).sum()
     age = (dates.to_numpy()[:, None] - dates.to_numpy()) / np.timedelta64(7, "D")
-    parts = []
+    parts, days_known = [], counts.index.get_indexer(dates) + 1
     for method, forecaster in forecasters.items():
-        medians = np.array([forecaster(counts.loc[:origin], max(horizons)) for origin in dates], dtype=float)
+        medians = np.array([forecaster(counts.iloc[:days], max(horizons)) for days in days_known], dtype=float)
         for horizon in horizons:
             observed = weekly.reindex(dates + pd.Timedelta(weeks=horizon)).to_numpy()
             quantiles = _quantiles(np.maximum(medians[:, horizon - 1], 0), observed, age - horizon, horizon, memory)

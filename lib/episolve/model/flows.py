@@ -93,7 +93,7 @@ class Model:
         self._derive()
 
     def _derive(self) -> None:
-        self._variants: dict[frozenset[str], Model] = {}
+        self._variants: dict[tuple[object, ...], Model] = {}
         self._shorthand: dict[sp.Symbol, sp.Expr] = {}
         for name in _in_order_of_need(self._where):
             self._shorthand[sp.Symbol(name)] = self.formula(self._where[name])
@@ -113,7 +113,7 @@ class Model:
         self.rooted = sp.Tuple(*roots).has(*map(sp.Symbol, self.states))
         self.rational = not (roots or self.timed or self.kinked or every.atoms(sp.Function))
         # Equal equations share compiled code, whichever object declares them.
-        self._key = repr(equations)
+        self._key = repr([(name, sp.sstr(rate, order="none")) for name, rate in equations.items()])
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._key == other._key
@@ -156,11 +156,14 @@ class Model:
         then = {sp.Symbol(name): sp.Function(name)(*term.args) for name in (*self.compartments, *self._changing)}
         return self._shorthand[sp.Symbol(term.name)].xreplace(then | {TIME: term.args[0]})
 
-    def _with(self, **changes: object) -> "Model":
-        other = copy.copy(self)
-        vars(other).update(changes)
-        other._derive()
-        return other
+    def _with(self, counted: dict[str, str], changing: frozenset[str]) -> "Model":
+        """Remembered, since equations take far longer to derive than to solve."""
+        if (key := (*counted.items(), changing)) not in self._variants:
+            other = copy.copy(self)
+            other._counted, other._changing = counted, changing
+            other._derive()
+            self._variants[key] = other
+        return self._variants[key]
 
     def counting(self, **rates: str) -> "Model":
         """The same model with running totals, which start at 0 and move nobody.
@@ -187,7 +190,7 @@ class Model:
         rates = respelt(rates)
         if taken := set(rates) & {*self.states, *self.parameters, *self._where, TIME.name}:
             raise ValueError(f"A total needs a name of its own; the model already has {', '.join(sorted(taken))}.")
-        return self._with(_counted=self._counted | rates)
+        return self._with(self._counted | rates, self._changing)
 
     def balance(self) -> sp.Expr:
         """The rate of change of the sum of all compartments.
@@ -242,11 +245,7 @@ class Model:
 def with_changing(model: Model, parameters: Iterable[str]) -> Model:
     """The model in which delayed shorthand delays these `parameters` too, as they are controls or Steps."""
     names = model._changing.union(parameters)
-    if names == model._changing or not model._where:
-        return model
-    if names not in model._variants:
-        model._variants[names] = model._with(_changing=names)
-    return model._variants[names]
+    return model if names == model._changing or not model._where else model._with(model._counted, names)
 
 
 def _names_in(formula: sp.Basic) -> set[str]:

@@ -44,6 +44,8 @@ def file_differences(made: Mapping[str, Path], published: Mapping[str, Path]) ->
 
 
 def table_difference(made: Path, published: Path) -> Difference:
+    if made.read_bytes() == published.read_bytes():
+        return Difference(0)
     return rows_difference(read_rows(made), read_rows(published))
 
 
