@@ -21,7 +21,7 @@ build: ## (default) execute the stale notebooks into figures/; `make -B` execute
 	@$(python) -m compendium build $(force)
 
 test: ## pytest, and nbval on every committed notebook
-	@$(python) +test $(pytest) -m "not long"
+	@$(python) +test +site $(pytest) -m "not long"
 
 test-long: ## the long tests: notebooks on other inputs, simulation studies, and the site's pages
 	@$(python) +test +site $(pytest) -m long
