@@ -23,7 +23,7 @@ build: ## (default) execute the stale notebooks into figures/; `make -B` execute
 test: ## pytest, and nbval on every committed notebook
 	@$(python) +test +site $(pytest) -m "not long"
 
-test-long: ## the long tests: notebooks on other inputs, simulation studies, and the site's pages
+test-long: ## the long tests: simulation studies, notebooks on other inputs, the commands and the site's pages
 	@$(python) +test +site $(pytest) -m long
 
 run: ## one notebook with other parameters: NB=02 P="isolation=0.1 seed=2" [OUT=dir]

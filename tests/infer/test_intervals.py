@@ -29,6 +29,7 @@ def coverage(intervals):
     return np.mean([low <= K <= high for low, high in intervals])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("noise", NOISES)
 def test_profile_intervals_cover_about_95_percent(noise):
     assert 0.91 <= coverage(profile_interval(fitted(noise, seed), "k") for seed in range(200)) <= 0.985

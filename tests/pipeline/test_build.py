@@ -14,6 +14,8 @@ from compendium.project.notebooks import Notebook
 from compendium.run import staleness
 from toy_project import OVERVIEW, add_notebook, compendium, edit, executions, interrupted, snapshot
 
+pytestmark = pytest.mark.long
+
 NOISY = """\
 import warnings
 

@@ -14,6 +14,8 @@ import zmq.asyncio
 from compendium.run.publishing import publisher_at
 from toy_project import ROOT, call, compendium
 
+pytestmark = pytest.mark.long
+
 on_posix = pytest.mark.skipif(os.name != "posix", reason="needs a POSIX system")
 
 

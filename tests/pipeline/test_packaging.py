@@ -53,6 +53,7 @@ def test_every_dependency_has_a_lower_bound():
     assert [r.name for r in REQUIRED if ">=" not in str(r.specifier)] == []
 
 
+@pytest.mark.long
 def test_the_benchmarks_need_none_of_the_tests_tools():
     blocked = "import sys; sys.modules.update(dict.fromkeys(['pytest', 'hypothesis', 'nbval']))"
     imported = {line for file in ROOT.glob("benchmarks/*.py") for line in re.findall("from tests.*", file.read_text())}
@@ -183,6 +184,7 @@ def test_the_wheel_carries_the_sources_and_data_and_no_outputs(tmp_path):
     assert all((package.parent / name / "py.typed").exists() for name in ("compendium", "episolve"))
 
 
+@pytest.mark.long
 def test_the_wheel_builds_a_folder_away_from_any_checkout(tmp_path):
     checkout = make_project(tmp_path / "checkout")
     for name in ("lib", "tools"):

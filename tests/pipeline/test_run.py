@@ -10,6 +10,8 @@ import pytest
 from compendium.run.single import folder_name
 from toy_project import compendium, edit, executions, interrupted, make, snapshot
 
+pytestmark = pytest.mark.long
+
 COMPARISON = {"comparison.csv", "comparison.html"}
 AWKWARD = '=a "b" $HOME $(shell touch made) `touch made` <c> d\'e; #f \\n {g} %'
 

@@ -11,6 +11,8 @@ from compendium.project.errors import ParameterError
 from compendium.project.notebooks import Notebook
 from toy_project import add_notebook, compendium, edit, make, snapshot
 
+pytestmark = pytest.mark.long
+
 
 @pytest.fixture
 def source(built):
