@@ -167,12 +167,13 @@ one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "
 
 # %% tags=["teaches"]
 def states(growth: pd.Series) -> pd.DataFrame:
-    if (growth[1:] >= 1).any():
+    each_day = np.column_stack([growth, rates["mu"], rates["N"]])[1:]
+    if (each_day[:, 0] >= 1).any():
         raise ValueError(f"Eq 21 divides by 1 - a, and a reaches 1 on {day((growth[1:] >= 1).idxmax())}.")
     rows = [observed.iloc[0].tolist()]
-    for days_rates in zip(growth[1:], rates["mu"][1:], rates["N"][1:], strict=True):
+    for days_rates in each_day.tolist():
         rows.append(one_day(rows[-1], *days_rates))
-    return pd.DataFrame(rows, observed.index, observed.columns)
+    return pd.DataFrame(np.array(rows), observed.index, observed.columns)
 
 
 # %% [markdown]
@@ -629,10 +630,9 @@ def extreme(model: str, factor: str, pick: np.ufunc, sign: int = -1, total: str 
     """The least or the greatest final cases."""
     limits = all_classes[factor][: window + 1].to_numpy()
     values = [np.arange(limit - width[factor], limit) + 1 for limit in limits[:-1]] + [W[factor].to_numpy()[[window]]]
-    best = np.zeros(len(values[0]))
+    best, slopes = np.zeros(len(values[0])), phi[matrices][model, factor].to_dict("index")
     for k in range(1, len(limits)):
-        slope = phi[matrices][model, factor].loc[limits[k - 1], limits[k]]
-        added = sign * slope * np.abs(values[k] - values[k - 1][:, None])
+        added = sign * slopes[limits[k - 1]][limits[k]] * np.abs(values[k] - values[k - 1][:, None])
         gain = added if total == "new" else -np.log1p(-added / total_cases[model].iloc[k - 1])
         best = pick.reduce(best[:, None] + gain, axis=0)
     final = states_without(model, factor, sign, total)["C"].iloc[-1]

@@ -58,6 +58,7 @@ def execute(
                 parameters=dict(parameters or {}),
                 km=kernel,
                 progress_bar=False,
+                record_timing=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
                 on_cell_execute=on_cell_execute,
