@@ -1,7 +1,5 @@
 """The tables in data/, as printed, with the mends that errata.csv lists."""
 
-from collections import defaultdict
-
 import pandas as pd
 
 from compendium.project.paths import project_root
@@ -9,8 +7,8 @@ from compendium.project.paths import project_root
 
 def read_errata(file: str) -> pd.DataFrame:
     """The mends of one `file` of data/. `row` counts from 1 below the header; `kind` is date or value."""
-    errata = pd.read_csv(project_root() / "data" / "errata.csv", dtype=defaultdict(lambda: str, row=int))
-    return errata[errata.pop("file") == file].reset_index(drop=True)
+    errata = pd.read_csv(project_root() / "data" / "errata.csv", dtype=str).astype({"row": int})
+    return errata[errata["file"] == file].drop(columns="file").reset_index(drop=True)
 
 
 def read_printed(file: str, *, mend_values: bool = True, as_text: bool = False) -> pd.DataFrame:
