@@ -397,7 +397,7 @@ def total_derivative(now: sp.Symbol, later: sp.Symbol) -> sp.Expr:
 
 
 costate_slopes = [-total_derivative(S, S_ago), -H.diff(I), -H.diff(R)]
-(control_law,) = sp.solve(total_derivative(u, u_ago), u)
+(control_law,) = sp.solve(total_derivative(u, u_ago), u, simplify=False)
 
 
 # %%
@@ -450,7 +450,7 @@ def problem(*limits: str, days: int = tf, start_of: str = reading_used, **change
 
 # %% tags=["teaches"]
 def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
-    rows, lag = path[["S", "I", "R", "u"]].to_numpy().tolist(), round(tau / h)
+    rows, lag = np.column_stack([path[x] for x in "SIRu"]).tolist(), round(tau / h)
     p = [(0.0, 0.0, 0.0)] * (len(rows) + lag)
     for k in range(len(rows) - 1, 0, -1):
         (S, I, R, u), (p1, p2, p3) = rows[k], p[k]

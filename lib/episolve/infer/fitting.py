@@ -13,7 +13,8 @@ from joblib import delayed
 from episolve.infer.dated import in_order
 from episolve.infer.losses import LOSSES, Loss, estimate_dispersion
 from episolve.infer.misfits import doubts_about
-from episolve.infer.objective import Objective, Optimum
+from episolve.infer.objective import Objective
+from episolve.infer.search import Optimum, minimise, refine
 from episolve.model import Model
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError
@@ -195,7 +196,8 @@ def fit(
     observed = in_order(observed)
     first_loss = Loss(loss, dispersion or 10.0) if loss == "negbin" else Loss(loss)
     objective = Objective(model, observed, params, start, free, first_loss, engine, max_evaluations)
-    searches = parallel(workers)(delayed(objective.minimise)(guess) for guess in _guesses(objective, starts, seed))
+    guesses = _guesses(objective, starts, seed)
+    searches = parallel(workers)(delayed(minimise)(objective, guess) for guess in guesses)
     least = min(search.cost for search in searches)
     if not np.isfinite(least):
         objective.predict(objective.guess)  # raises with the time and the parameters
@@ -230,5 +232,5 @@ def _with_own_dispersion(objective: Objective, best: Optimum) -> tuple[Objective
         if abs(np.log(dispersion / objective.loss.dispersion)) < 1e-3:
             return objective, best
         objective = objective.replacing(loss=Loss("negbin", dispersion))
-        best = objective.minimise(best.point)
+        best = refine(objective, best.point)
     return objective, best._replace(converged=False)

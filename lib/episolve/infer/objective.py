@@ -1,12 +1,11 @@
-"""The map from a fit's unknowns to its residuals, and the search for their least sum of squares."""
+"""The map from a fit's unknowns to its residuals."""
 
 import copy
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import least_squares
 
 from episolve.infer.dated import spacing
 from episolve.infer.losses import Loss
@@ -16,14 +15,6 @@ from episolve.solve.inputs import Array, numbers, refuse_delays
 from episolve.solve.simulation import Run, differentiated
 from episolve.solve.starts import Start, names_in, start_vector
 from episolve.solve.steps import Steps, in_days, piece_names, stepped
-
-_FAR_BELOW = 1e-4  # a guess under this share of its range is its own unit, or the search would lose its digits
-
-
-class Optimum(NamedTuple):
-    point: Array
-    cost: float
-    converged: bool
 
 
 class Objective:
@@ -130,8 +121,8 @@ class Objective:
         return differentiated(self.model, params, start, self.times, self.engine, tolerance, self.wrt)
 
     def as_observed(self, path: Array) -> Array:
-        seen = path[:, self.columns]
-        cells = seen[self.days]
+        seen = path.take(self.columns, axis=1)
+        cells = seen.take(self.days, axis=0)
         if self.is_flow.any():
             cells[:, self.is_flow] = (seen[self.days + 1] - seen[self.since, range(len(self.columns))])[:, self.is_flow]
         return cells
@@ -143,58 +134,9 @@ class Objective:
         jacobian = slopes.reshape(-1, len(point))[known]
         return residuals, jacobian if weights is None else jacobian * weights[:, None]
 
-    def minimise(self, guess: Array, held: int | None = None, tolerance: float = 1e-12) -> Optimum:
-        """A local optimum from `guess`, with the unknown numbered `held` kept as it is there."""
-        moving = np.arange(len(guess)) != held
-        point = guess.copy()
-        try:
-            residuals, jacobian = self.residuals(point)
-        except SolverError:
-            return Optimum(point, np.inf, False)
-        if not moving.any():
-            return Optimum(point, float(residuals @ residuals), True)
-        reduced = _reduce(residuals, jacobian[:, moving])
-        low, span = self.low[moving], (self.high - self.low)[moving]
-        above = np.clip(guess[moving] - low, 0, span)
-        width = np.where((above > 0) & (above < _FAR_BELOW * span), above, span)
-        first = above / width
-        unit = np.sqrt(residuals @ residuals) or 1.0
-
-        # Each unknown has a unit of its own, since rates and counts can differ by twenty orders of magnitude.
-        def evaluate(shares: Array) -> Array:
-            nonlocal reduced
-            if np.array_equal(shares, first) and np.array_equal(point, guess):  # worked out above
-                return reduced[:, -1] / unit
-            point[moving] = low + width * shares
-            try:
-                residuals, jacobian = self.residuals(point)
-            except SolverError:
-                return np.full(len(reduced), np.inf)  # least_squares then shortens its step
-            reduced = _reduce(residuals, jacobian[:, moving])
-            return reduced[:, -1] / unit
-
-        found = least_squares(
-            evaluate,
-            first,
-            jac=lambda _: reduced[:, :-1] * (width / unit),
-            bounds=(0, span / width),
-            x_scale="jac",
-            ftol=tolerance,
-            xtol=1e-12,
-            gtol=1e-14,
-            max_nfev=self.max_evaluations,
-        )
-        point[moving] = low + width * found.x
-        return Optimum(point, float(2 * found.cost * unit**2), found.status > 0)
-
 
 def _covered(rows: pd.Index, is_known: Any, by_rows: Any) -> Any:
     """The days that each cell of a column of counts covers. A column may be reported less often than its table."""
     if is_known.sum() < 3 or is_known.all():
         return by_rows
     return pd.Series(spacing(rows[is_known])[1], rows[is_known]).reindex(rows).bfill().ffill().to_numpy(dtype=int)
-
-
-def _reduce(residuals: Array, jacobian: Array) -> Array:
-    """A triangle [J r] with the same sum of squares and Gauss-Newton steps, but only a row an unknown."""
-    return np.asarray(np.linalg.qr(np.column_stack([jacobian, residuals]), mode="r"))

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 
 import numpy as np
@@ -11,7 +11,8 @@ from joblib import delayed
 from scipy import optimize, special
 
 from episolve.infer.fitting import Fit
-from episolve.infer.objective import Objective, Optimum
+from episolve.infer.objective import Objective
+from episolve.infer.search import Optimum, minimise, refine
 from episolve.model import check_known, spelt
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
@@ -32,8 +33,10 @@ def _statistic(fit: Fit, cost: float, widen: bool) -> float:
     return (cost - fit.cost) / (variance * fit._inflation or 1e-300)
 
 
-def _held_at(objective: Objective, guess: Array, position: int, value: float) -> Optimum:
-    return objective.minimise(np.where(np.arange(len(guess)) == position, value, guess), held=position)
+def _held_at(
+    objective: Objective, guess: Array, position: int, value: float, search: Callable[..., Optimum] = refine
+) -> Optimum:
+    return search(objective, np.where(np.arange(len(guess)) == position, value, guess), held=position)
 
 
 def _walk(objective: Objective, best: Array, position: int, values: Iterable[float]) -> list[Optimum]:
@@ -180,7 +183,7 @@ def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = 
         end = float(optimize.brentq(excess, inside, outside, xtol=1e-6 * first_step))
         # The refits followed one valley. Another, reached from the far corners of the bounds, may lead further.
         for corner in (objective.low, objective.high):
-            other = _held_at(objective, corner, position, end)
+            other = _held_at(objective, corner, position, end, minimise)
             if _statistic(fit, other.cost, widen) < (1 - _ANOTHER_VALLEY) * limit:
                 return crossing(bound, other)
         return end
@@ -268,7 +271,7 @@ def bootstrap(
         return objective.replacing(observed=observed, known=~np.isnan(observed), lsoda_tolerance=_REFIT_TOLERANCE / 10)
 
     refits = parallel(workers)(
-        delayed(resampled(order).minimise)(fit.estimates.to_numpy(), tolerance=_REFIT_TOLERANCE) for order in orders
+        delayed(refine)(resampled(order), fit.estimates.to_numpy(), tolerance=_REFIT_TOLERANCE) for order in orders
     )
     _warn_of(refits)
     rows = [refit.point if refit.converged else np.full_like(refit.point, np.nan) for refit in refits]

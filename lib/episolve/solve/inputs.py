@@ -56,9 +56,9 @@ def watched_grid(days: float, step: float) -> tuple[Array, int]:
 
 def span_of(times: Array, begin: float, end: float) -> tuple[Array, Any, Any]:
     """The times from `begin` to `end`, both included; which of `times` lie there; and their places in the first."""
-    inside = (times >= begin) & (times <= end)
-    knots = np.unique(np.concatenate([[begin], times[inside], [end]]))
-    return knots, inside, np.searchsorted(knots, times[inside])
+    inside = slice(times.searchsorted(begin), times.searchsorted(end, "right"))
+    knots = np.array(sorted({begin, *times[inside].tolist(), end}), dtype=float)
+    return knots, inside, knots.searchsorted(times[inside])
 
 
 @lru_cache(maxsize=64)

@@ -40,13 +40,12 @@ def execute(
     """
     job = job or Job()
     document = read_source(source, text)
-    current = None
+    current, code_cells = None, [cell.id for cell in document.cells if cell.cell_type == "code"]
 
     def on_cell_execute(cell: NotebookNode, **_: Any) -> None:
         nonlocal current
         current = cell
-        cells = [other for other in document.cells if other.cell_type == "code"]
-        job.progress(next((i / len(cells) for i, other in enumerate(cells) if other.id == cell.id), None))
+        job.progress(code_cells.index(cell.id) / len(code_cells) if cell.id in code_cells else None)
 
     environment = {"COMPENDIUM_HOME": str(root), "COMPENDIUM_OUT": str(out), **(variables or {})}
     first = f"__import__('compendium.project.reading').project.reading.log_reads({str(reads)!r})" if reads else ""

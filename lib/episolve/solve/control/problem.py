@@ -177,7 +177,8 @@ class Discretised:
         plain = [f.xreplace(numeric | {term: slots[place].symbol for term, place in places.items()}) for f in formulas]
         self.rates, self.cost, self.limits = plain[: self.size], plain[self.size], plain[self.size + 1 :]
         rates = cache(partial(self.function, self.rates))
-        self._rates = rates("math") if model.rational else generated.with_exact_fallback(rates, 0.0)
+        is_rational = all(rate.is_rational_function() for rate in self.rates)
+        self._rates = rates("math") if is_rational else generated.with_exact_fallback(rates, 0.0)
         self._cost = self.function([self.cost])
 
     def _bounds(self) -> Array:
@@ -225,19 +226,19 @@ class Discretised:
 
     def forward(self, controls: Array) -> Array:
         """The table by Euler's method; NaN from where it breaks down."""
-        longest = max(slot.lag for slot in self.slots)
-        rows = [self.before.tolist()] * longest
-        state, step = self.before[: self.size].tolist(), self.step
-        places = [(-1 - slot.lag, slot.column) for slot in self.slots]
+        width, longest = len(self.names), max(slot.lag for slot in self.slots)
+        cells = self.before.tolist() * longest  # row after row, so that a slot is always as far from the end
+        places = [slot.column - (1 + slot.lag) * width for slot in self.slots]
+        state, step, rates, cell = self.before[: self.size].tolist(), self.step, self._rates, cells.__getitem__
         try:
             for time, control in zip(self.times.tolist(), controls.tolist(), strict=False):
-                rows.append(state + control)
-                rates = self._rates([rows[back][column] for back, column in places], time, [])
-                state = [x + step * rate for x, rate in zip(state, rates, strict=True)]
-            rows.append(state + controls[-1].tolist())
+                cells += state + control
+                for column, rate in enumerate(rates([*map(cell, places)], time, [])):
+                    state[column] += step * rate
+            cells += state + controls[-1].tolist()
         except (ArithmeticError, ValueError, TypeError):
-            rows += [[math.nan] * len(self.names)] * (longest + self.count + 1 - len(rows))
-        return np.array(rows[longest:])
+            cells += [math.nan] * (width * (longest + self.count + 1) - len(cells))
+        return np.array(cells).reshape(-1, width)[longest:]
 
     def along(self, function: Callable[..., Any], table: Array) -> Array:
         """A function's values (formula, step) at the start of every step."""
