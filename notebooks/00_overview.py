@@ -283,9 +283,10 @@ warnings.filterwarnings("ignore", "The fit explains nothing")
 
 
 def least_squares_sir(past: pd.DataFrame, weeks: int, window: int) -> np.ndarray:
-    eve, recent = past.iloc[-window - 1], past[["cases", "closed"]].iloc[-window:]
-    begin = {"S": population - eve["total"], "I": eve["active"]}
-    beta, gamma = recent.mean() / past["active"].iloc[-window:].mean()  # a first guess
+    total, active = past["total"].to_numpy(), past["active"].to_numpy()
+    begin = {"S": population - total[-window - 1], "I": active[-window - 1]}
+    recent = past[["cases", "closed"]].iloc[-window:]
+    beta, gamma = recent.to_numpy().mean(axis=0) / active[-window:].mean()  # a first guess
     guess = {"beta": beta, "gamma": gamma, "N": population}
     found = fit(sir, recent, guess, begin, {"beta": (0, 2), "gamma": (0, 2)}, starts=1)
     return by_week(simulate(sir, found.params, begin, window + 7 * weeks)["cases"].iloc[window:])

@@ -94,6 +94,14 @@ def test_elasticities_follow_formulas_in_the_state():
     assert found.to_dict() == pytest.approx({"beta": 1, "gamma": -1, "N": 0, "immune": -0.25})
 
 
+def test_elasticities_where_hosts_and_vectors_infect_each_other_unequally():
+    bites = Flow("S", "I", "a * S * W", True), Flow("V", "W", "b * V * I", True)
+    model = Model(*bites, Flow("I", None, "gamma * I"), Flow("W", None, "mu * W"))
+    params = {"a": 0.9, "b": 0.05, "gamma": 0.1, "mu": 0.3}
+    found = elasticities(next_generation(model, params, at={"S": 1, "V": 1}), params)
+    assert found.to_dict() == pytest.approx({"a": 0.5, "b": 0.5, "gamma": -0.5, "mu": -0.5})  # R0² = ab / (γμ)
+
+
 @pytest.mark.parametrize("seed", range(40))
 def test_r0_is_above_1_exactly_when_the_disease_free_state_is_unstable(seed):
     random, stages = np.random.default_rng(seed), list("ABCD")

@@ -83,6 +83,8 @@ def shared_out(values: Array, days: Any, covered: Any) -> Array:
 
 def daily(counts: pd.Series) -> pd.Series:
     """A row a day, NaN where none is known. A longer row's count is shared out along a smooth running total."""
+    if isinstance(counts.index, pd.DatetimeIndex) and counts.index.tz is None and counts.index.freqstr == "D":
+        return counts
     counts = in_order(counts)
     if counts.empty:
         return counts

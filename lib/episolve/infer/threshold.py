@@ -12,6 +12,7 @@ from scipy.linalg import eig
 from scipy.sparse.csgraph import shortest_path
 
 from episolve.model import TIME, Model, check_known, respelt, spelt
+from episolve.model.formulas import derivatives
 from episolve.solve import generated
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array, numbers, refuse_delays
@@ -148,7 +149,7 @@ def _infected(model: Model, state: State, params: Mapping[str, float]) -> list[s
     symbols, new, moves = _rates(model)
     empty = np.array([state[x] == 0 for x in symbols])
     entered = np.array([rate != 0 for rate in new])
-    F, V = (rates.jacobian(symbols).xreplace(state) for rates in (new, moves))
+    F, V = (derivatives(rates, symbols).xreplace(state) for rates in (new, moves))
     drivers = (np.array(F) != 0).any(axis=0) & empty
     # A way that these parameters shut counts too, which keeps the formula general, unless it is a dead end.
     for links in (np.array(V) != 0, _floats(V, params) != 0):
@@ -246,7 +247,7 @@ def next_generation(
     if named and (left_out := [name for name in needed if name not in named]):
         message = f"Infection also passes through {', '.join(left_out)}, so this R0 may not be the threshold."
         warnings.warn(message, SolverWarning, stacklevel=2)
-    F, V = (rates[taken, :].jacobian([symbols[k] for k in taken]).xreplace(state) for rates in (new, moves))
+    F, V = (derivatives(rates[taken, :], [symbols[k] for k in taken]).xreplace(state) for rates in (new, moves))
     if not _drains(_floats(V, params)):
         names = ", ".join(model.compartments[k] for k in taken)
         raise ValueError(f"Some never leave the infected compartments ({names}), so R0 is infinite.")
@@ -311,8 +312,6 @@ def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> 
     if roots[top] == 0:
         raise ValueError("The quantity is 0 at these parameters, so it has no elasticities.")
     w, v = left[:, top].real, right[:, top].real
-    slopes = {
-        name: w @ _floats(matrix.applyfunc(lambda entry, x=name: entry.diff(sp.Symbol(spelt(x)))), params) @ v / (w @ v)
-        for name in names
-    }
+    by_entry = _floats(derivatives(matrix, [sp.Symbol(spelt(name)) for name in names]), params)
+    slopes = dict(zip(names, np.outer(w, v).ravel() @ by_entry / (w @ v), strict=True))
     return pd.Series({name: slope * params[spelt(name)] / roots[top].real + 0.0 for name, slope in slopes.items()})

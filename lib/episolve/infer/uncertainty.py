@@ -265,14 +265,14 @@ def bootstrap(
     orders = ((firsts + np.arange(block)) % days).reshape(samples, -1)[:, :days]
     noise = objective.loss.sd(fitted)
     least = -np.inf if objective.loss.name == "squares" else 0.0
+    point, objective = fit.estimates.to_numpy(), objective.replacing(lsoda_tolerance=_REFIT_TOLERANCE / 10)
+    objective.remembered = point, objective.predict(point)  # every refit begins with this run
 
     def resampled(order: Array) -> Objective:
         observed = np.maximum(fitted + noise * errors[order], least)
-        return objective.replacing(observed=observed, known=~np.isnan(observed), lsoda_tolerance=_REFIT_TOLERANCE / 10)
+        return objective.replacing(observed=observed, known=~np.isnan(observed))
 
-    refits = parallel(workers)(
-        delayed(refine)(resampled(order), fit.estimates.to_numpy(), tolerance=_REFIT_TOLERANCE) for order in orders
-    )
+    refits = parallel(workers)(delayed(refine)(resampled(order), point, tolerance=_REFIT_TOLERANCE) for order in orders)
     _warn_of(refits)
     rows = [refit.point if refit.converged else np.full_like(refit.point, np.nan) for refit in refits]
     return pd.DataFrame(rows, columns=fit.estimates.index)

@@ -4,7 +4,7 @@ import ast
 import keyword
 import operator
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import sympy as sp
@@ -78,6 +78,12 @@ def _convert(node: ast.expr, text: str) -> sp.Expr:
         f"Use numbers, names, + - * / **, {', '.join(_FUNCTIONS)}, min(a, b), max(a, b) and X(t - delay). "
         "For a rate that jumps on a given day, give its parameter as Steps."
     )
+
+
+def derivatives(formulas: Iterable[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp.Matrix:
+    """A row for each formula and a column for each symbol. Most terms lack most symbols, which sympy is slow to see."""
+    terms = [sp.Add.make_args(formula) for formula in formulas]
+    return sp.Matrix([[sp.Add(*(term.diff(x) for term in row if term.has(x))) for x in symbols] for row in terms])
 
 
 def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:

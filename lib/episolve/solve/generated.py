@@ -10,6 +10,7 @@ import sympy as sp
 from mpmath import mpf
 
 from episolve.model import TIME, Model
+from episolve.model.formulas import derivatives
 from episolve.solve.stops import NOT_FINITE, Stopped
 
 Function = Callable[..., Any]
@@ -31,7 +32,7 @@ def signature(model: Model) -> list[Any]:
 
 @lru_cache(maxsize=128)
 def _jacobian(model: Model) -> sp.Matrix:
-    return sp.Matrix(list(model.equations.values())).jacobian(signature(model)[0])
+    return derivatives(model.equations.values(), signature(model)[0])
 
 
 @lru_cache(maxsize=256)
