@@ -38,6 +38,7 @@ def test_the_librarys_examples_run():
     assert names["best"].converged
 
 
+@pytest.mark.long
 def test_the_skeleton_of_a_sixth_paper_builds(tmp_path):
     for folder in ("notebooks", "data/claims"):
         (tmp_path / folder).mkdir(parents=True)

@@ -22,6 +22,7 @@ def edited(tmp_path):
     return source
 
 
+@pytest.mark.long
 def test_its_verdicts_do_not_test_the_paper(edited, tmp_path):
     out = tmp_path / "out"
     executed = run_notebook(edited, out, root=tmp_path)

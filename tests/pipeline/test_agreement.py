@@ -26,6 +26,7 @@ def published(project):
     return project
 
 
+@pytest.mark.long
 def test_noise_leaves_every_byte_and_a_real_difference_is_told(published):
     before = snapshot(published)
     for options in (["--force"], []):
@@ -40,6 +41,7 @@ def test_noise_leaves_every_byte_and_a_real_difference_is_told(published):
     assert snapshot(published)["figures/01_toy/fig_01.png"] == b"red 1100.0"
 
 
+@pytest.mark.long
 def test_a_changed_source_or_a_damaged_file_is_written_again(published):
     picture = published / "figures" / "01_toy" / "fig_01.png"
     edit(published / "notebooks" / "01_toy.py", "red", "blue")
@@ -53,6 +55,7 @@ def test_a_changed_source_or_a_damaged_file_is_written_again(published):
         assert picture.read_text() == "blue 1000.0"
 
 
+@pytest.mark.long
 def test_a_difference_is_told_until_it_is_undone_or_published(published):
     source, before = published / "notebooks" / "01_toy.py", snapshot(published)
     edit(source, "1000 *", "1200 *")
@@ -72,11 +75,13 @@ def test_a_difference_is_told_until_it_is_undone_or_published(published):
     assert "1000.0, was 1300.0" in compendium(published, "build")
 
 
+@pytest.mark.long
 def test_a_copy_of_an_edited_project_does_not_publish_the_edit(published, tmp_path):
     edit(published / "notebooks" / "01_toy.py", "1000 *", "1200 *")
     assert "1200.0, was 1000.0" in compendium(published, "build", tmp_path / "copy")
 
 
+@pytest.mark.long
 def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
     executions(published)
     before = snapshot(published)
@@ -96,6 +101,7 @@ def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
     assert "Not in agreement" not in printed
 
 
+@pytest.mark.long
 def test_a_file_that_comes_into_a_listed_folder_is_noticed(project):
     (project / "data" / "more").mkdir()
     add_notebook(project, "01_toy", "print(len([*(project_root() / 'data' / 'more').glob('*')]))\n")

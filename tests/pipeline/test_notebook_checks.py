@@ -7,6 +7,7 @@ from notebook_checks import folder_differences, notebook_problems, run_nbval
 from toy_project import add_notebook, compendium, edit
 
 
+@pytest.mark.long
 def test_nbval_ignores_the_engine_and_sees_a_changed_result(project, tmp_path):
     engine = "print('Engine:', os.getpid())\n"
     add_notebook(project, "01_toy", engine + "print((project_root() / 'data' / 'start.csv').read_text())\n")

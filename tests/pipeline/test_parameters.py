@@ -130,6 +130,7 @@ def test_later_cells_variables_are_not_misspellings(project, monkeypatch):
         check_parameters("01_toy", DEFAULTS | {"In": [*history, f"{RAN}\nBeta = 2"]})
 
 
+@pytest.mark.long
 def test_plain_papermill_stops_at_a_misspelt_name_and_spares_figures(project):
     jupytext.write(jupytext.read(project / "notebooks" / "01_toy.py"), project / "in.ipynb")
     spec = {"argv": [sys.executable, "-m", "ipykernel", "-f", "{connection_file}"], "language": "python"}

@@ -30,6 +30,7 @@ def test_a_notebook_keeps_what_it_offered(name):
         assert set(ids) <= set(pd.read_csv(notebook.figures / "claims.csv")["id"])
 
 
+@pytest.mark.long
 def test_a_users_notebook_and_baseline_of_that_release_build(tmp_path):
     for folder in ("notebooks", "data"):
         (tmp_path / folder).mkdir()

@@ -79,6 +79,7 @@ def test_a_formula_is_marked_as_text_behind_white_space_too(tmp_path, shown, cel
     assert pd.read_csv(tmp_path / "table_01.csv")["name"][0] == f"'{cell}"
 
 
+@pytest.mark.long
 def test_a_users_matplotlibrc_changes_no_figure(tmp_path):
     draw = "import pandas as pd; from compendium.report import *; from pathlib import Path; import sys;"
     draw += "curve = pd.Series([1, 2], pd.date_range('2020-03-01', periods=2));"
