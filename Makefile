@@ -14,11 +14,24 @@ arguments = --parameters="$$COMPENDIUM_MAKE_P" --out="$$COMPENDIUM_MAKE_OUT" -- 
 
 force = $(if $(findstring B,$(firstword $(filter-out --%,$(MAKEFLAGS)))),--force)
 
-.PHONY: build test test-long oldest run sweep reset restore publish lab site browser bench mutation lint solver-notebooks lock clean help
+.PHONY: build figures notebooks always check test test-long oldest run sweep reset restore publish lab site browser bench mutation lint solver-notebooks lock clean help
 .NOTPARALLEL:
 
 build: ## (default) execute the stale notebooks into figures/; `make -B` executes all
 	@$(python) -m compendium build $(force)
+
+figures notebooks: build
+
+# Dates say nothing of whether these are current, so the build is always asked.
+one_file = $(python) -m compendium build $(force) --file="$$COMPENDIUM_MAKE_FILE"
+figures/% notebooks/%.ipynb: export COMPENDIUM_MAKE_FILE = $@
+figures/%: always
+	@$(one_file)
+notebooks/%.ipynb: always
+	@$(one_file)
+
+check: ## recompute everything from nothing in a scratch folder, and fail unless it agrees with what was published
+	@$(python) -m compendium check
 
 test: ## pytest, and nbval on every committed notebook
 	@$(python) +test +site $(pytest) -m "not long"

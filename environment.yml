@@ -1,4 +1,5 @@
 # conda env create -f environment.yml && conda activate iraq-covid-compendium && make
+# Every package comes from conda. The first `make` adds this project itself, with none of its dependencies.
 name: iraq-covid-compendium
 channels:
   - conda-forge
@@ -6,9 +7,10 @@ dependencies:
   - python>=3.11
   - make
   - pip
+  - casadi>=3.7
   - charset-normalizer>=3.3
   - filelock>=3.12
-  - heyoka.py>=7.10.1,<=7.13.2
+  - heyoka.py>=7.8.1,<=7.13.2 # pip's range starts later, with the first wheels
   - ipykernel>=6.29
   - ipywidgets>=8.1
   - joblib>=1.3
@@ -26,6 +28,3 @@ dependencies:
   - seaborn>=0.13
   - sympy>=1.13
   - tqdm>=4.64
-  - pip:
-      - casadi>=3.7 # the wheel carries IPOPT
-      - -e . # this package

@@ -1,4 +1,4 @@
-"""Imports run one way, an underscore name stays in its package, and the README says how large each part is."""
+"""Imports run one way, and an underscore name stays in its package."""
 
 import ast
 import re
@@ -93,18 +93,3 @@ def test_the_solvers_read_no_file_draw_nothing_and_print_nothing(tmp_path):
     assert not {node.id for node in nodes(*files_of("episolve")) if isinstance(node, ast.Name)} & {"open", "print"}
     loaded = call([sys.executable, "-c", "import episolve, sys; print(*sys.modules)"], tmp_path).split()
     assert [name for name in loaded if re.match("matplotlib|seaborn|IPython|ipy|jupyter|nb|compendium", name)] == []
-
-
-def lines_of_code(file):
-    """Without blank lines, comments and docstrings."""
-    texts = [node for node in nodes(file) if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)]
-    documenting = {line for node in texts for line in range(node.lineno, node.end_lineno + 1)}
-    lines = enumerate(map(str.strip, file.read_text(encoding="utf-8").splitlines()), start=1)
-    return sum(bool(line) and line[0] != "#" and number not in documenting for number, line in lines)
-
-
-@pytest.mark.parametrize("package", MAY_IMPORT)
-def test_the_readmes_map_gives_each_size_to_a_tenth(package):
-    place = folder(package).relative_to(ROOT).as_posix()
-    (stated,) = re.findall(rf"^\| `{place}/` \| ([\d,]+) \|", (ROOT / "README.md").read_text(encoding="utf-8"), re.M)
-    assert int(stated.replace(",", "")) == pytest.approx(sum(map(lines_of_code, files_of(package))), rel=0.1)

@@ -63,6 +63,13 @@ if os.environ.get("TOY_HANG") == str(days):
     (project_root() / "hanging").write_text(str(os.getpid()))
     time.sleep(120)
 """
+NOISY = """\
+value = 1000 * (1 + float(os.environ.get("NOISE", 0)))
+(out / "fig_01.csv").write_text(f"y\\n{value}\\n")
+(out / "fig_01.png").write_text(f"red {value}")
+(out / "claims.csv").write_text("id,verdict\\na,differs\\nb,reproduced\\n")
+print(value)
+"""
 OVERVIEW = """\
 summaries = sorted((project_root() / "figures").glob("*/extra_summary.csv"))
 size = (out / "extra_all.csv").write_text("".join(path.read_text() for path in summaries))
@@ -111,13 +118,15 @@ def call(command, folder, status=0, **variables):
     return result.stdout + result.stderr
 
 
-def make(root, *arguments, status=0):
+def make(root, *arguments, status=0, **variables):
     if not shutil.which("make"):
         pytest.skip("needs make")
     (root / "tools").mkdir(exist_ok=True)
     for name in ("Makefile", "tools/bootstrap.py"):
         shutil.copy(ROOT / name, root / name)
-    return call(["make", *arguments], root, status, COMPENDIUM_PYTHON=sys.executable, PYTHON=sys.executable)
+    return call(
+        ["make", *arguments], root, status, COMPENDIUM_PYTHON=sys.executable, PYTHON=sys.executable, **variables
+    )
 
 
 def interrupted(root, *arguments, days):

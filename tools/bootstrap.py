@@ -68,7 +68,11 @@ def set_up(extras: list[str]) -> str:
         say(f"Installing into {prefix}; this takes a minute or two, once.")
         record.write_text("")
         with installing(prefix, ours=not conda):
-            install_package(python, pinned=not conda)
+            if conda:
+                install(python, [], [*leave_to_conda(python), *(r for r in requirements(python) if not is_optional(r))])
+                install(python, [], ["--no-deps", "--editable", "."])
+            else:
+                install_package(python)
         done = [wanted.hexdigest()]
         record.write_text(" ".join(done))
     for extra in extras:
@@ -76,7 +80,10 @@ def set_up(extras: list[str]) -> str:
             say(f"Installing the tools for {extra}.")
             tools = requirements(python, extra)
             with installing(prefix, ours=not conda):
-                install(python, [] if conda else ["--constraint", EXTRAS_LOCK.name, *tools], tools)
+                if conda:
+                    install(python, [], [*leave_to_conda(python), *tools])
+                else:
+                    install(python, ["--constraint", EXTRAS_LOCK.name, *tools], tools)
             done.append(extra)
             record.write_text(" ".join(done))
     return str(python)
@@ -133,13 +140,31 @@ def has_version(python: str, newest: int = 999) -> bool:
     return Path(python).exists() and subprocess.call(check, stderr=subprocess.DEVNULL) == 0
 
 
-def install_package(python: Path, pinned: bool) -> None:
-    """Conda keeps the versions it chose; .venv gets those of the lock."""
+def leave_to_conda(python: Path) -> list[str]:
+    """Options under which pip adds what is missing, but installs over nothing of conda's."""
+    script = (
+        "from importlib.metadata import distributions\n"
+        "for each in distributions():\n"
+        "    if each.name and (each.read_text('INSTALLER') or '').strip() == 'conda':\n"
+        "        print(f'{each.name}==={each.version}')"
+    )
+    pins = ROOT / ".build" / "conda-pins.txt"
+    pins.parent.mkdir(exist_ok=True)
+    pins.write_text(subprocess.check_output([str(python), "-I", "-c", script], text=True))
+    return ["--constraint", ".build/conda-pins.txt"]
+
+
+def is_optional(requirement: str) -> bool:
+    """pip is never asked for it in conda's environment, where it could not see conda's own copy."""
+    return requirement.startswith(OPTIONAL)
+
+
+def install_package(python: Path) -> None:
+    """Into .venv, at the versions of the lock."""
     pins = [line for line in LOCK.read_text().splitlines() if line and not line.startswith("#")]
-    ranges = requirements(python)
-    locked = ["--no-deps", *(pin for pin in pins if not pin.startswith(OPTIONAL))]
-    install(python, locked if pinned else [], [line for line in ranges if not line.startswith(OPTIONAL)])
-    optional = [line for line in (pins if pinned else ranges) if line.startswith(OPTIONAL)]
+    locked = ["--no-deps", *(pin for pin in pins if not is_optional(pin))]
+    install(python, locked, [line for line in requirements(python) if not is_optional(line)])
+    optional = [pin for pin in pins if is_optional(pin)]
     with ThreadPoolExecutor() as pool:  # the rest of the install leaves cores idle
         pool.map(lambda modules: compile_imports(python, modules), IMPORTED)
         install(python, [], ["--no-deps", "--editable", "."])
@@ -224,7 +249,8 @@ def oldest_python(python: str) -> str:
     """An environment with each dependency at the lower bound that pyproject.toml declares."""
     prefix, uv = ROOT / ".build" / "oldest", [python, "-m", "uv", "--quiet"]
     oldest = str(prefix / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
-    lowest = ["--resolution=lowest-direct", "--only-binary=:all:", "--requirement=pyproject.toml", "--extra=test"]
+    lowest = ["--resolution=lowest-direct", "--only-binary=:all:", "--requirement=pyproject.toml"]
+    lowest += ["--extra=test", "--extra=site"]
     for step in (
         ["venv", "--clear", "--python", python, str(prefix)],
         ["pip", "install", "--python", oldest, *lowest],

@@ -1,4 +1,4 @@
-"""Tables shaped like those of the usual publishers, and the project's own data."""
+"""Tables shaped like those of the usual writers, and the project's own data."""
 
 import warnings
 from pathlib import Path

@@ -95,3 +95,15 @@ def test_an_unknown_with_no_effect_does_not_stop_the_others():
 
 def test_a_refit_that_runs_out_of_evaluations_says_so():
     assert not search.refine(problem(decay, [0, 0], [1, 9], max_evaluations=2), np.array([0.1, 2.0])).converged
+
+
+def test_polishing_finds_the_digits_that_the_cost_cannot_show():
+    """With large misses, Gauss-Newton steps alone would crawl. The slope of the cost has a zero in closed form."""
+
+    def curved(point):
+        return np.array([point[0] - 1, 0.45 * (point[0] - 1) ** 2 - 1]), np.array([[1], [0.9 * (point[0] - 1)]])
+
+    objective = problem(curved, [-9], [9])
+    found = search.minimise(objective, np.array([3.0]))
+    assert abs(found.point[0] - 1) > 1e-6
+    assert search.polish(objective, found).point == pytest.approx([1], abs=1e-7)

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from toy_project import compendium, executions, make_project
+from toy_project import NOISY, add_notebook, compendium, executions, make_project
 
 
 @pytest.fixture
@@ -23,3 +23,11 @@ def built_once(tmp_path_factory):
 def built(built_once, tmp_path):
     """A project that is up to date."""
     return shutil.copytree(built_once, tmp_path / "built {toy}")
+
+
+@pytest.fixture
+def published(project):
+    """A project whose one notebook gives other numbers under the variable NOISE."""
+    add_notebook(project, "01_toy", NOISY)
+    assert "first time" in compendium(project, "build")
+    return project

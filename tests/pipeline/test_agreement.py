@@ -8,22 +8,7 @@ import pytest
 
 from compendium.project import provenance
 from compendium.project.differences import read_rows, rows_difference
-from toy_project import ROOT, add_notebook, compendium, edit, executions, make, snapshot
-
-NOISY = """\
-value = 1000 * (1 + float(os.environ.get("NOISE", 0)))
-(out / "fig_01.csv").write_text(f"y\\n{value}\\n")
-(out / "fig_01.png").write_text(f"red {value}")
-(out / "claims.csv").write_text("id,verdict\\na,differs\\nb,reproduced\\n")
-print(value)
-"""
-
-
-@pytest.fixture
-def published(project):
-    add_notebook(project, "01_toy", NOISY)
-    assert "first time" in compendium(project, "build")
-    return project
+from toy_project import NOISY, ROOT, add_notebook, compendium, edit, executions, make, snapshot
 
 
 @pytest.mark.long
@@ -33,6 +18,7 @@ def test_noise_leaves_every_byte_and_a_real_difference_is_told(published):
         printed = compendium(published, "build", *options, NOISE="3e-7")
         assert "1 figures, 0 tables and 2 verdicts agree with the published ones" in printed
         assert "largest difference 3e-7" in printed
+        assert "Pictures redrawn: 0 of 1" in printed
         assert snapshot(published) == before
 
     printed = compendium(published, "build", "--force", NOISE="0.1")
@@ -45,7 +31,9 @@ def test_noise_leaves_every_byte_and_a_real_difference_is_told(published):
 def test_a_changed_source_or_a_damaged_file_is_written_again(published):
     picture = published / "figures" / "01_toy" / "fig_01.png"
     edit(published / "notebooks" / "01_toy.py", "red", "blue")
-    assert "agree with" in compendium(published, "build")
+    printed = compendium(published, "build")
+    assert "agree with" in printed
+    assert "Pictures redrawn: 1 of 1" in printed
     assert picture.read_text() == "blue 1000.0"
     compendium(published, "publish")
     assert picture.read_text() == "blue 1000.0"
@@ -85,13 +73,11 @@ def test_a_copy_of_an_edited_project_does_not_publish_the_edit(published, tmp_pa
 def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
     executions(published)
     before = snapshot(published)
-    (published / "data" / "unread.csv").write_text("1")
     add_notebook(published, "07_new", NOISY)
     assert "07_new is an addition" in compendium(published, "build")
     assert executions(published) == ["07_new"]
     assert {name for name, bytes_ in before.items() if snapshot(published)[name] != bytes_} == {
-        "notebooks/baseline.json",
-        "notebooks/as_written.json",
+        "notebooks/baseline.json"
     }
     edit(published / "notebooks" / "07_new.py", "1000 *", "5 *")
     edit(published / "notebooks" / "01_toy.py", "b,reproduced\\n", "b,reproduced\\nc,differs\\n")
@@ -102,13 +88,14 @@ def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
 
 
 @pytest.mark.long
-def test_a_file_that_comes_into_a_listed_folder_is_noticed(project):
-    (project / "data" / "more").mkdir()
-    add_notebook(project, "01_toy", "print(len([*(project_root() / 'data' / 'more').glob('*')]))\n")
-    compendium(project, "build")
-    (project / "data" / "more" / "a.csv").touch()
-    compendium(project, "build")
-    assert executions(project) == ["01_toy"] * 2
+def test_any_change_in_data_reruns_the_notebooks_and_what_agrees_keeps_its_bytes(published):
+    """However a notebook reads it: in a worker process, say."""
+    executions(published)
+    before = snapshot(published)
+    (published / "data" / "more.csv").touch()
+    compendium(published, "build")
+    assert executions(published) == ["01_toy"]
+    assert snapshot(published) == before
 
 
 @pytest.mark.parametrize(
@@ -116,18 +103,21 @@ def test_a_file_that_comes_into_a_listed_folder_is_noticed(project):
 )
 def test_results_rest_only_on_the_code_that_makes_them(file, counts, tmp_path, monkeypatch):
     monkeypatch.setattr(provenance, "PACKAGE", shutil.copytree(provenance.PACKAGE, tmp_path / "compendium"))
-    before = provenance._library.__wrapped__()
+    before = provenance.code_checksums.__wrapped__()
     (provenance.PACKAGE / file).write_text("# changed")
-    assert (provenance._library.__wrapped__() != before) == counts
+    assert (provenance.code_checksums.__wrapped__() != before) == counts
 
 
 def test_a_record_of_the_first_format_is_compared_with_and_left_as_it_is(published):
     file = published / "figures" / ".published" / "01_toy.json"
     record = json.loads(file.read_text())
+    shutil.rmtree(file.with_suffix(""))
+    (published / "notebooks" / "published.txt").unlink()
     file.write_text(first := json.dumps({"sources": "0", "executed": record["executed"], "outputs": record["outputs"]}))
     assert "1000.0" in compendium(published, "build", NOISE="0.1").partition("was")[2]
     assert "`make publish` records" in compendium(published, "restore", "01", status=1)
     assert file.read_text() == first
+    assert "agree with" in compendium(published, "build", "--force")
 
 
 def is_number(text):
@@ -137,7 +127,7 @@ def is_number(text):
         return False
 
 
-@pytest.mark.parametrize("folder", sorted(ROOT.glob("figures/0*")), ids=lambda folder: folder.name)
+@pytest.mark.parametrize("folder", sorted(ROOT.glob("figures/.published/*/")), ids=lambda folder: folder.name)
 def test_a_tenth_of_a_per_cent_shows_in_every_column_of_every_output(folder):
     """A table is changed in the smallest cell of a column, and a figure in one whole curve."""
     for file in folder.glob("*.csv"):

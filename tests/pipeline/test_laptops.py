@@ -11,7 +11,7 @@ import sys
 import pytest
 import zmq.asyncio
 
-from compendium.run.publishing import publisher_at
+from compendium.run.writer import writer_at
 from toy_project import ROOT, call, compendium
 
 pytestmark = pytest.mark.long
@@ -67,8 +67,8 @@ def test_workers_start_under_a_folder_named_in_arabic(tmp_path):
 @on_posix
 def test_drafts_are_as_readable_as_any_other_folder(tmp_path):
     (tmp_path / "plain").mkdir()
-    with publisher_at(tmp_path) as publisher:
-        assert len({stat.S_IMODE(folder.stat().st_mode) for folder in (publisher.scratch(), tmp_path / "plain")}) == 1
+    with writer_at(tmp_path) as writer:
+        assert len({stat.S_IMODE(folder.stat().st_mode) for folder in (writer.scratch(), tmp_path / "plain")}) == 1
 
 
 def test_jupytext_finds_nothing_to_sync(tmp_path):

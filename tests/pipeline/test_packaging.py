@@ -41,12 +41,12 @@ def test_an_extra_changes_no_version_of_the_main_lock():
 
 
 def test_environment_yml_names_the_same_packages():
-    *conda, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
-    *wheels, package = pip["pip"]
-    named = {canonicalize_name(r.name.removesuffix(".py")): r.specifier for r in map(Requirement, conda + wheels)}
-    tools = {"python": PROJECT["requires-python"], "pip": "", "make": ""}
-    assert named == {canonicalize_name(r.name): r.specifier for r in REQUIRED} | tools
-    assert package == "-e ."
+    conda = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]  # a pip section is no Requirement
+    named = {canonicalize_name(r.name.removesuffix(".py")): r.specifier for r in map(Requirement, conda)}
+    wanted = {canonicalize_name(r.name): r.specifier for r in REQUIRED}
+    in_conda, in_pip = named.pop("heyoka"), wanted.pop("heyoka")
+    assert all(bound.version in in_conda for bound in in_pip)
+    assert named == wanted | {"python": PROJECT["requires-python"], "pip": "", "make": ""}
 
 
 def test_every_dependency_has_a_lower_bound():
@@ -164,6 +164,22 @@ def test_an_active_conda_environment_is_used_unless_it_is_base(bootstrap, tmp_pa
     monkeypatch.setenv("CONDA_DEFAULT_ENV", name)
     assert bootstrap.set_up([]) == str(tmp_path / used / "bin" / "python")
     assert ("numpy==" in bootstrap.calls[0]) == (used == ".venv")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="a venv stands in for conda's layout")
+def test_pip_installs_over_nothing_of_condas(bootstrap, tmp_path, monkeypatch):
+    bootstrap.create_venv(tmp_path / "conda")
+    (site,) = tmp_path.glob("conda/lib/python3.*/site-packages")
+    for name, installer in {"markdown_it_py": "conda", "mine": "pip"}.items():
+        (site / f"{name}-3.0.dist-info").mkdir()
+        (site / f"{name}-3.0.dist-info" / "METADATA").write_text(f"Name: {name}\nVersion: 3.0\n")
+        (site / f"{name}-3.0.dist-info" / "INSTALLER").write_text(installer)
+    monkeypatch.setenv("CONDA_PREFIX", str(tmp_path / "conda"))
+    monkeypatch.setenv("CONDA_DEFAULT_ENV", "iraq")
+    bootstrap.set_up(["site"])
+    assert (tmp_path / ".build" / "conda-pins.txt").read_text() == "markdown_it_py===3.0\n"
+    assert all(call.startswith(("--constraint .build/conda-pins.txt", "--no-deps")) for call in bootstrap.calls)
+    assert "heyoka" not in " ".join(bootstrap.calls)
 
 
 def unpacked_wheel(checkout, folder):

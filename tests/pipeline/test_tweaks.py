@@ -6,7 +6,7 @@ import jupytext
 import pytest
 
 from compendium.project.declaration import input_files
-from compendium.project.edits import edited_values, published_source
+from compendium.project.edits import edited_values, source_at_baseline
 from compendium.project.errors import ParameterError
 from compendium.project.notebooks import Notebook
 from toy_project import add_notebook, compendium, edit, make, snapshot
@@ -56,7 +56,7 @@ def test_any_edit_of_a_value_can_be_taken_back(source, old, new, name):
     text = source.read_text()
     edit(source, old, new)
     assert list(edited_values(source)) == [name]
-    assert published_source(source) == text
+    assert source_at_baseline(source) == text
 
 
 @pytest.mark.parametrize("comment", ["", "  # transmission rate | 1/day | [0, inf) | Table 1"])

@@ -1,4 +1,4 @@
-"""What releases 78fe589 and d63c7ec offered is still there. The two lists beside this file only ever grow.
+"""What the releases offered is still there. The two lists beside this file only ever grow.
 
 In signatures.json a colon marks an argument that is given by keyword only.
 """
@@ -65,4 +65,9 @@ def test_a_bare_import_offers_everything(tmp_path):
     script = "import compendium, pydoc; print(dir(compendium), pydoc.plaintext.document(compendium)); compendium.infer"
     printed = call([sys.executable, "-c", script], tmp_path)
     assert "'read_cases'" in printed
-    assert "read_cases(path" in printed
+    assert "read_cases(path" in "".join(printed.split())  # from Python 3.13, pydoc wraps a long signature
+
+
+def test_a_moved_module_is_still_imported_from_its_package(tmp_path):
+    pairs = [name.rpartition(".") for name in (HERE / "modules.txt").read_text().split() if "." in name]
+    call([sys.executable, "-c", "\n".join(f"from {package} import {name}" for package, _, name in pairs)], tmp_path)

@@ -31,13 +31,17 @@ MOVED = {
     "compendium.run.parameters": "compendium.project.parameters",
     "compendium.run.project": "compendium.project.paths",
     "compendium.run.provenance": "compendium.project.provenance",
+    "compendium.run.publishing": "compendium.run.writer",
     "compendium.run.records": "compendium.project.records",
 }
 
 
 def new_name(name: str) -> str | None:
     is_solver = ".".join(name.split(".")[:2]) in _SOLVERS
-    return MOVED.get(name, name.replace("compendium", "episolve", 1) if is_solver else None)
+    if is_solver and name not in MOVED:
+        return name.replace("compendium", "episolve", 1)
+    # `from compendium.solve import members` asks for it under the package's new name.
+    return MOVED.get(name.replace("episolve", "compendium", 1))
 
 
 class Forwarder:

@@ -10,7 +10,9 @@ from IPython.display import Markdown, display
 def day(date: Any) -> str:
     """A `date` as 7 April 2020."""
     stamp = pd.Timestamp(date)
-    return "no date" if pd.isna(stamp) else f"{stamp.day} {stamp:%B %Y}"
+    return (
+        "no date" if pd.isna(stamp) else f"{stamp.day} {stamp.month_name()} {stamp.year}"
+    )  # not %B, which follows the locale
 
 
 def plain(text: object) -> str:

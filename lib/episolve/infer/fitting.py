@@ -14,7 +14,7 @@ from episolve.infer.dated import in_order
 from episolve.infer.losses import LOSSES, Loss, estimate_dispersion
 from episolve.infer.misfits import doubts_about
 from episolve.infer.objective import Objective
-from episolve.infer.search import Optimum, minimise, refine
+from episolve.infer.search import Optimum, minimise, polish, refine
 from episolve.model import Model
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError
@@ -204,6 +204,7 @@ def fit(
         raise SolverError("No search found a finite cost.")
     # The first of equals, so that rounding does not pick the winner.
     best = next(search for search in searches if search.cost <= least * (1 + 1e-9))
+    best = polish(objective, best)
     if loss == "negbin" and dispersion is None:
         objective, best = _with_own_dispersion(objective, best)
     if not best.converged:
@@ -232,5 +233,5 @@ def _with_own_dispersion(objective: Objective, best: Optimum) -> tuple[Objective
         if abs(np.log(dispersion / objective.loss.dispersion)) < 1e-3:
             return objective, best
         objective = objective.replacing(loss=Loss("negbin", dispersion))
-        best = refine(objective, best.point)
+        best = polish(objective, refine(objective, best.point))
     return objective, best._replace(converged=False)

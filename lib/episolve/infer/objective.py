@@ -20,7 +20,6 @@ from episolve.solve.steps import Steps, in_days, piece_names, stepped
 class Objective:
     # LSODA's work grows fast with its accuracy, and heyoka's hardly does.
     lsoda_tolerance = 1e-11
-    remembered: tuple[Array, tuple[Array, Array]] | None = None  # a point, and what `predict` gives there
 
     def __init__(
         self,
@@ -109,8 +108,6 @@ class Objective:
 
     def predict(self, point: Array) -> tuple[Array, Array]:
         """The model's value for each cell of the observations, and its derivatives by the unknowns."""
-        if self.remembered and np.array_equal(point, self.remembered[0]):
-            return self.remembered[1]
         run = self.run(point)
         return self.as_observed(run.states), self.as_observed(run.slopes)
 

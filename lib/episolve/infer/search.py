@@ -1,17 +1,23 @@
-"""The search for a fit's least sum of squares, from anywhere within the bounds or from close by."""
+"""The search for a fit's least sum of squares: from afar, from close by, and to its last digits."""
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
 from episolve.infer.objective import Objective
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array
 
+Mask = NDArray[np.bool_]
+
 _MOST_STEPS = 30
 _KEPT_PROMISE = 0.25  # the share of its predicted gain that a step must bring, as in a trust-region method
 _FAR_BELOW = 1e-4  # a guess under this share of its range is its own unit, or the search would lose its digits
+_POLISHING_STEPS = 10
+_POLISHED = 1e-17  # of the cost: a step that promises less moves an estimate in about its eighth digit
+_COST_NOISE = 1e-8  # of the cost: what an integrator's error may add to it
 
 
 class Optimum(NamedTuple):
@@ -20,49 +26,80 @@ class Optimum(NamedTuple):
     converged: bool
 
 
-def minimise(objective: Objective, guess: Array, held: int | None = None, tolerance: float = 1e-12) -> Optimum:
-    """A local optimum from `guess`, with the unknown numbered `held` kept as it is there."""
-    moving = np.arange(len(guess)) != held
-    point = guess.copy()
-    try:
-        residuals, jacobian = objective.residuals(point)
-    except SolverError:
-        return Optimum(point, np.inf, False)
-    if not moving.any():
-        return Optimum(point, float(residuals @ residuals), True)
-    reduced = _reduce(residuals, jacobian[:, moving])
-    low, span = objective.low[moving], (objective.high - objective.low)[moving]
-    above = np.clip(guess[moving] - low, 0, span)
-    width = np.where((above > 0) & (above < _FAR_BELOW * span), above, span)
-    first = above / width
-    unit = np.sqrt(residuals @ residuals) or 1.0
+class _Linearised(NamedTuple):
+    """The cost at a point, with as few slopes and residuals as give the same Gauss-Newton steps: a row an unknown."""
 
-    # Each unknown has a unit of its own, since rates and counts can differ by twenty orders of magnitude.
-    def evaluate(shares: Array) -> Array:
-        nonlocal reduced
-        if np.array_equal(shares, first) and np.array_equal(point, guess):  # worked out above
-            return reduced[:, -1] / unit
-        point[moving] = low + width * shares
+    cost: float
+    slopes: Array
+    residuals: Array
+
+
+def _linearise(objective: Objective, point: Array, moving: Mask) -> _Linearised | None:
+    """None where the model cannot be solved, or its cost overflows."""
+    with np.errstate(all="ignore"):
         try:
             residuals, jacobian = objective.residuals(point)
         except SolverError:
-            return np.full(len(reduced), np.inf)  # least_squares then shortens its step
-        reduced = _reduce(residuals, jacobian[:, moving])
-        return reduced[:, -1] / unit
+            return None
+        columns = np.column_stack([jacobian[:, moving], residuals])
+        squares = np.einsum("ij,ij->j", columns, columns)
+    if not np.isfinite(squares).all():
+        return None
+    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
+    return _Linearised(float(squares[-1]), triangle[:, :-1], triangle[:, -1])
 
-    found = least_squares(
-        evaluate,
-        first,
-        jac=lambda _: reduced[:, :-1] * (width / unit),
-        bounds=(0, span / width),
-        x_scale="jac",
-        ftol=tolerance,
-        xtol=1e-12,
-        gtol=1e-14,
-        max_nfev=objective.max_evaluations,
-    )
-    point[moving] = low + width * found.x
-    return Optimum(point, float(2 * found.cost * unit**2), found.status > 0)
+
+def _moving(point: Array, held: int | None) -> Mask:
+    return np.arange(len(point)) != held
+
+
+def minimise(objective: Objective, guess: Array, held: int | None = None, tolerance: float = 1e-12) -> Optimum:
+    """A local optimum from `guess`, with the unknown numbered `held` kept as it is there."""
+    moving = _moving(guess, held)
+    at_guess = _linearise(objective, guess, moving)
+    if at_guess is None:
+        return Optimum(guess.copy(), np.inf, False)
+    if not moving.any():
+        return Optimum(guess.copy(), at_guess.cost, True)
+
+    # Each unknown has a unit of its own, since rates and counts can differ by twenty orders of magnitude.
+    low = objective.low[moving]
+    span = objective.high[moving] - low
+    above = np.clip(guess[moving] - low, 0, span)
+    units = np.where((above > 0) & (above < _FAR_BELOW * span), above, span)
+    first = above / units
+    residual_unit = np.sqrt(at_guess.cost) or 1.0
+    latest = at_guess
+
+    def point_at(scaled: Array) -> Array:
+        point = guess.copy()
+        point[moving] = low + units * scaled
+        return point
+
+    def residuals(scaled: Array) -> Array:
+        nonlocal latest
+        here = at_guess if np.array_equal(scaled, first) else _linearise(objective, point_at(scaled), moving)
+        if here is None:
+            return np.full(len(latest.residuals), np.inf)  # least_squares then shortens its step
+        latest = here
+        return here.residuals / residual_unit
+
+    def slopes(_: Array) -> Array:
+        return latest.slopes * (units / residual_unit)
+
+    with np.errstate(all="ignore"):  # a wild start overflows on its way in
+        found = least_squares(
+            residuals,
+            first,
+            jac=slopes,
+            bounds=(0, span / units),
+            x_scale="jac",
+            ftol=tolerance,
+            xtol=1e-12,
+            gtol=1e-14,
+            max_nfev=objective.max_evaluations,
+        )
+    return Optimum(point_at(found.x), float(2 * found.cost * residual_unit**2), found.status > 0)
 
 
 def refine(objective: Objective, guess: Array, held: int | None = None, tolerance: float = 1e-12) -> Optimum:
@@ -71,42 +108,85 @@ def refine(objective: Objective, guess: Array, held: int | None = None, toleranc
     From there, Gauss-Newton steps arrive in about half the time. From afar they can leap into a worse valley.
     Where neither a step nor half of it keeps its promise, `minimise` takes over.
     """
-    moving, point, trial = np.arange(len(guess)) != held, guess, guess
-    cost, promised, is_halved = np.inf, 0.0, False
+    moving = _moving(guess, held)
+    point = guess
+    cost = np.inf
+    step = np.zeros(len(guess))
+    promised = 0.0
+    is_halved = True  # so that a guess which cannot be solved goes straight to `minimise`
+    trial = guess
     for _ in range(min(_MOST_STEPS, objective.max_evaluations - 1)):
-        try:
-            residuals, jacobian = objective.residuals(trial)
-        except SolverError:
-            break
-        if residuals @ residuals < cost - _KEPT_PROMISE * promised:
-            point, cost, is_halved = trial.copy(), float(residuals @ residuals), False
-            reduced = _reduce(residuals, jacobian[:, moving])
-            if not (moving.any() and reduced.any(axis=0).all()):  # an unknown with no effect has no step
+        here = _linearise(objective, trial, moving)
+        if here and here.cost < cost - _KEPT_PROMISE * promised:
+            point = trial.copy()
+            cost = here.cost
+            is_halved = False
+            if not _has_step(here):
                 break
-            step, promised = _gauss_newton(reduced, (objective.low - point)[moving], (objective.high - point)[moving])
+            step, promised = _gauss_newton(objective, point, moving, here)
             if promised <= tolerance * cost:
                 return Optimum(point, cost, True)
-        elif is_halved:
+        elif here is None or is_halved:
             break
         else:
-            step, promised, is_halved = step / 2, promised * 0.75, True
-        trial = point.copy()
-        trial[moving] = np.clip(point[moving] + step, objective.low[moving], objective.high[moving])
+            step = step / 2
+            promised *= 0.75  # a parabola falls three quarters of the way in the first half
+            is_halved = True
+        trial = np.where(moving, np.clip(point + step, objective.low, objective.high), point)
     return minimise(objective, point, held, tolerance)
 
 
-def _gauss_newton(reduced: Array, lowest: Array, highest: Array) -> tuple[Array, float]:
-    """The best step within its bounds were the residuals linear, and by how much it would lower the cost."""
-    lengths = np.linalg.norm(reduced, axis=0)
-    scaled, units = reduced / lengths, lengths[-1] / lengths[:-1]
-    slopes, residuals, bounds = scaled[:, :-1], scaled[:, -1], (lowest / units, highest / units)
-    step = np.linalg.lstsq(slopes, -residuals)[0]
-    if (step < bounds[0]).any() or (step > bounds[1]).any():  # lsq_linear is slow to set up
-        step = lsq_linear(slopes, -residuals, bounds, "bvls", tol=1e-14).x
-    change = slopes @ step
-    return step * units, float(-(2 * residuals + change) @ change * lengths[-1] ** 2)
+def polish(objective: Objective, found: Optimum, held: int | None = None) -> Optimum:
+    """The same optimum to more digits, so that every engine and every version of SciPy gives the same ones.
+
+    A search stops when the cost no longer falls, and a cost is level within about 1e-6 of its optimum. The
+    Gauss-Newton step is not: it passes through 0 there. Anderson's method finds that zero.
+    """
+    if not found.converged:
+        return found
+    moving = _moving(found.point, held)
+    point = found.point
+    polished = found
+    least_promised = np.inf
+    points, steps = [], []
+    for _ in range(_POLISHING_STEPS):
+        here = _linearise(objective, point, moving)
+        if here is None or here.cost > found.cost * (1 + _COST_NOISE) or not _has_step(here):
+            break
+        step, promised = _gauss_newton(objective, point, moving, here)
+        if promised < least_promised:
+            polished = Optimum(point, here.cost, True)
+            least_promised = promised
+        if promised <= _POLISHED * here.cost:
+            break
+        points.append(point)
+        steps.append(step)
+        moves = np.diff(points, axis=0).T
+        changes = np.diff(steps, axis=0).T
+        weights = np.linalg.lstsq(here.slopes @ changes[moving], here.slopes @ step[moving], rcond=1e-6)[0]
+        ahead = point + step - (moves + changes) @ weights
+        point = np.where(moving, np.clip(ahead, objective.low, objective.high), point)
+    return polished
 
 
-def _reduce(residuals: Array, jacobian: Array) -> Array:
-    """A triangle [J r] with the same sum of squares and Gauss-Newton steps, but only a row an unknown."""
-    return np.asarray(np.linalg.qr(np.column_stack([jacobian, residuals]), mode="r"))
+def _has_step(here: _Linearised) -> bool:
+    """An exact fit has none, and nor has an unknown with no effect."""
+    return bool(here.slopes.size and here.slopes.any(axis=0).all() and here.residuals.any())
+
+
+def _gauss_newton(objective: Objective, point: Array, moving: Mask, here: _Linearised) -> tuple[Array, float]:
+    """The best step within the bounds were the residuals linear, and by how much it would lower the cost."""
+    lengths = np.linalg.norm(here.slopes, axis=0)
+    size = np.linalg.norm(here.residuals)
+    slopes = here.slopes / lengths
+    residuals = here.residuals / size
+    units = size / lengths
+    lowest = (objective.low - point)[moving] / units
+    highest = (objective.high - point)[moving] / units
+    scaled = np.linalg.lstsq(slopes, -residuals)[0]
+    if (scaled < lowest).any() or (scaled > highest).any():  # lsq_linear is slow to set up
+        scaled = lsq_linear(slopes, -residuals, (lowest, highest), "bvls", tol=1e-14).x
+    change = slopes @ scaled
+    step = np.zeros(len(point))
+    step[moving] = scaled * units
+    return step, float(-(2 * residuals + change) @ change * size**2)

@@ -12,7 +12,7 @@ from scipy import optimize, special
 
 from episolve.infer.fitting import Fit
 from episolve.infer.objective import Objective
-from episolve.infer.search import Optimum, minimise, refine
+from episolve.infer.search import Optimum, minimise, polish, refine
 from episolve.model import check_known, spelt
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
@@ -46,7 +46,8 @@ def _walk(objective: Objective, best: Array, position: int, values: Iterable[flo
         guess = trail[-1]
         if len(trail) > 1 and (run := guess[position] - trail[-2][position]):
             guess = guess + (guess - trail[-2]) * (value - guess[position]) / run
-        found.append(_held_at(objective, np.clip(guess, objective.low, objective.high), position, value))
+        refit = _held_at(objective, np.clip(guess, objective.low, objective.high), position, value)
+        found.append(polish(objective, refit, position))
         trail.append(found[-1].point)
     return found
 
@@ -265,8 +266,8 @@ def bootstrap(
     orders = ((firsts + np.arange(block)) % days).reshape(samples, -1)[:, :days]
     noise = objective.loss.sd(fitted)
     least = -np.inf if objective.loss.name == "squares" else 0.0
-    point, objective = fit.estimates.to_numpy(), objective.replacing(lsoda_tolerance=_REFIT_TOLERANCE / 10)
-    objective.remembered = point, objective.predict(point)  # every refit begins with this run
+    point = fit.estimates.to_numpy()
+    objective = objective.replacing(lsoda_tolerance=_REFIT_TOLERANCE / 10)
 
     def resampled(order: Array) -> Objective:
         observed = np.maximum(fitted + noise * errors[order], least)

@@ -13,7 +13,8 @@ from episolve.solve.inputs import Array
 
 _RESAMPLES = 200
 _TOO_WIDE = 0.5  # of all the variance. Narrower intervals that overlap mean a near tie, which is an answer
-_PROBES, _NUDGE = 32, 1e-6  # points, and the share of each range by which they are moved, to tell noise from an effect
+_PROBES = 32  # points at which noise is told from an effect
+_NUDGE = 1e-6  # the share of each range by which they are moved
 
 
 def sobol(
@@ -60,45 +61,78 @@ def sobol(
     >>> shares["total"].round(2).tolist()
     [0.2, 0.8]
     """
-    from scipy import stats
-
     if samples < 2 or samples & (samples - 1):
         raise ValueError(f"samples must be a power of 2, such as 1024, not {samples}.")
     if not ranges or not all(low < high for low, high in ranges.values()):
         raise ValueError(f"ranges needs a parameter or more, each with (lowest, highest); got {dict(ranges)}.")
+    names = list(ranges)
     lows, highs = np.array(list(ranges.values()), dtype=float).T
-    random, runs = np.random.default_rng(seed), dict[str, Array]()
+    random = np.random.default_rng(seed)
 
     def evaluate(shares: Array) -> pd.DataFrame:
-        return _in_order(outcome, pd.DataFrame(lows + (highs - lows) * shares[: len(ranges)].T, columns=list(ranges)))
+        """`shares` has a row for each parameter, which says where in its range each set lies."""
+        values = lows + (highs - lows) * shares[: len(names)].T
+        return _in_order(outcome, pd.DataFrame(values, columns=names))
 
-    def keep(f_A: Array, f_B: Array, f_AB: Array) -> tuple[Array, Array]:
-        runs.update(f_A=f_A, f_B=f_B, f_AB=f_AB)
-        return np.zeros(f_AB.shape[1::-1]), np.zeros(f_AB.shape[1::-1])
-
-    def indices(rows: Any) -> Array:
-        found = stats.sobol_indices(func={name: run[..., rows] for name, run in runs.items()}, n=samples)
-        return np.reshape([found.first_order, found.total_order], (2, len(runs["f_A"]), -1))[..., : len(ranges)].ravel()
-
-    uniform = [stats.uniform()] * max(len(ranges), 2)  # SciPy needs two inputs
-    stats.sobol_indices(
-        func=lambda x: evaluate(x).T.to_numpy(copy=True), n=samples, dists=uniform, method=keep, rng=random
-    )
-    every = np.arange(samples)
-    with np.errstate(all="ignore"):  # SobolResult.bootstrap would do this, but takes no seed
-        ends = stats.bootstrap([every], indices, n_resamples=_RESAMPLES, method="percentile", rng=random)
-        columns = np.reshape([indices(every), *ends.confidence_interval], (6, -1))
-    is_noise = _is_noise(evaluate, random.uniform(0, 1 - _NUDGE, (len(ranges), _PROBES)), runs["f_A"].std(axis=1))
-    index = pd.MultiIndex.from_product([is_noise.index, list(ranges)], names=["outcome", "parameter"])
-    table = pd.DataFrame(columns.T, index, ["first", "total", "first_low", "total_low", "first_high", "total_high"])
-    table[is_noise.to_numpy().repeat(len(ranges))] = np.nan
+    runs = _runs(evaluate, len(names), samples, random)
+    columns = _indices_with_intervals(runs, len(names), random)
+    probes = random.uniform(0, 1 - _NUDGE, (len(names), _PROBES))
+    is_noise = _is_noise(evaluate, probes, spread=runs["f_A"].std(axis=1))
+    index = pd.MultiIndex.from_product([is_noise.index, names], names=["outcome", "parameter"])
+    table = pd.DataFrame(columns, index)
+    table[is_noise.to_numpy().repeat(len(names))] = np.nan
     _warn_of(table, is_noise)
     return table
 
 
+def _runs(
+    evaluate: Callable[[Array], pd.DataFrame], parameters: int, samples: int, random: np.random.Generator
+) -> dict[str, Array]:
+    """The outcomes on Saltelli's design. SciPy hands them only to a method of ours, so that method keeps them."""
+    from scipy import stats
+
+    runs: dict[str, Array] = {}
+
+    def by_rows(shares: Array) -> Array:
+        return evaluate(shares).T.to_numpy(copy=True)
+
+    def keep(f_A: Array, f_B: Array, f_AB: Array) -> tuple[Array, Array]:
+        runs.update(f_A=f_A, f_B=f_B, f_AB=f_AB)
+        inputs, outcomes, _ = f_AB.shape
+        return np.zeros((outcomes, inputs)), np.zeros((outcomes, inputs))
+
+    uniform = [stats.uniform()] * max(parameters, 2)  # SciPy needs two inputs
+    stats.sobol_indices(func=by_rows, n=samples, dists=uniform, method=keep, rng=random)
+    return runs
+
+
+def _indices_with_intervals(runs: dict[str, Array], parameters: int, random: np.random.Generator) -> dict[str, Array]:
+    """The columns of the result. `SobolResult.bootstrap` would give the intervals, but takes no seed."""
+    from scipy import stats
+
+    outcomes, samples = runs["f_A"].shape
+
+    def indices(rows: Any) -> Array:
+        """The first indices of every outcome and parameter, and then the total ones."""
+        found = stats.sobol_indices(func={name: run[..., rows] for name, run in runs.items()}, n=samples)
+        both = np.reshape([found.first_order, found.total_order], (2, outcomes, -1))
+        return both[..., :parameters].ravel()
+
+    every_row = np.arange(samples)
+    with np.errstate(all="ignore"):
+        resampled = stats.bootstrap([every_row], indices, n_resamples=_RESAMPLES, method="percentile", rng=random)
+        estimates = indices(every_row)
+    interval = resampled.confidence_interval
+    columns = {}
+    for suffix, values in {"": estimates, "_low": interval.low, "_high": interval.high}.items():
+        columns[f"first{suffix}"], columns[f"total{suffix}"] = np.split(values, 2)
+    return columns
+
+
 def _in_order(outcome: Callable[[pd.DataFrame], Any], sets: pd.DataFrame) -> pd.DataFrame:
     """The outcome's rows are matched by their labels if those are the sets' own, and otherwise by their order."""
-    labels, results = sets.index, pd.DataFrame(outcome(sets)).astype(float)
+    labels = sets.index
+    results = pd.DataFrame(outcome(sets)).astype(float)
     if len(results) != len(labels):
         raise ValueError(f"outcome must give a row for each of the {len(labels)} sets, but gave {len(results)}.")
     if not np.isfinite(results).all(axis=None):
@@ -108,8 +142,11 @@ def _in_order(outcome: Callable[[pd.DataFrame], Any], sets: pd.DataFrame) -> pd.
 
 def _is_noise(evaluate: Callable[[Array], pd.DataFrame], points: Array, spread: Array) -> pd.Series:
     """Whether each outcome varies only in its last digits, or varies for a nudge much as it does over the ranges."""
-    before, after = evaluate(points), evaluate(points + _NUDGE)
-    return (spread <= 1e-10 * before.abs().max()) | ((after - before.to_numpy()).abs().quantile(0.75) > spread / 2)
+    before = evaluate(points)
+    after = evaluate(points + _NUDGE)
+    is_rounding = spread <= 1e-10 * before.abs().max()
+    is_chance = (after - before.to_numpy()).abs().quantile(0.75) > spread / 2
+    return is_rounding | is_chance
 
 
 def _warn_of(table: pd.DataFrame, is_noise: pd.Series) -> None:
@@ -118,8 +155,11 @@ def _warn_of(table: pd.DataFrame, is_noise: pd.Series) -> None:
         warnings.warn(message, SolverWarning, stacklevel=3)
     for name, kind in product(is_noise.index[~is_noise], ("first", "total")):
         rows = table.loc[name].sort_values(kind, ascending=False)
-        low, high = rows[f"{kind}_low"].to_numpy(), rows[f"{kind}_high"].to_numpy()
-        if (widest := (high - low).max()) > _TOO_WIDE and (high[1:] > low[0]).any():
+        low = rows[f"{kind}_low"].to_numpy()
+        high = rows[f"{kind}_high"].to_numpy()
+        widest = (high - low).max()
+        leader_is_in_doubt = (high[1:] > low[0]).any()
+        if widest > _TOO_WIDE and leader_is_in_doubt:
             message = (
                 f"The intervals of the {kind} indices of {name} are up to {widest:.2f} wide, too wide to rank by."
                 " Take more samples, or the logarithm of an outcome that a few runs dominate."

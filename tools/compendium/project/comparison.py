@@ -38,7 +38,7 @@ SUMMARY = "extra_summary.csv"
 
 def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path) -> list[Row]:
     """`folder` has the outputs for `values`. Where figures/ is not built, the paper's results are None."""
-    declared = notebook.published_parameters
+    declared = notebook.baseline_parameters
     paper = {name: each.default for name, each in declared.items()}
     changed = departures(values, paper)
     rows = [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from compendium.project.declaration import CONVERTERS, Value, same_value
 from compendium.project.errors import CompendiumError
+from compendium.project.paths import RECORDS
 from compendium.project.records import read_record
 
 # Importing jupytext would cost every kernel more than all of this package.
@@ -17,7 +18,8 @@ LINE = re.compile(
     r"""(?P<value>(?:"[^"\n]*"|'[^'\n]*'|[^#\n])*?)(?P<comment>[ ]*(?:#.*)?)$\n?""",
     re.M,
 )
-BASELINE, SPELLINGS = "baseline.json", "as_written.json"
+BASELINE = "baseline.json"
+SPELLINGS = "as_written.json"  # of earlier releases. It is still read, and no longer written.
 
 
 def read_baseline(root: Path) -> dict[str, dict[str, Value]]:
@@ -48,13 +50,12 @@ def edited_values(source: Path) -> dict[str, str]:
     return {name: text for name, text in typed.items() if name in recorded and not _means(text, recorded[name])}
 
 
-def published_source(source: Path) -> str:
+def source_at_baseline(source: Path) -> str:
     """The text of `source` with the published values in its parameters cell. Every other edit stays."""
     text = source.read_text(encoding="utf-8")
     if not (cell := PARAMETERS_CELL.search(text)):
         return text
     recorded = read_baseline(source.parents[1]).get(source.stem, {})
-    spellings = read_record(source.with_name(SPELLINGS)).get(source.stem, {})
     declared = {line["name"] for line in LINE.finditer(cell[1]) if "|" in line["comment"]}
 
     def restored(line: re.Match[str]) -> str:
@@ -63,12 +64,23 @@ def published_source(source: Path) -> str:
             return ""  # a second line that overrides the first
         if name not in recorded or _means(line["value"], recorded[name]):
             return line[0]
-        written = spellings.get(name, "")
+        written = _spellings(source).get(name, "")
         written = written if _means(written, recorded[name]) else spelling(recorded[name])
         begin, end = (place - line.start() for place in line.span("value"))
         return line[0][:begin] + written + line[0][end:]
 
     return text[: cell.start(1)] + LINE.sub(restored, cell[1]) + text[cell.end(1) :]
+
+
+def recorded_source(source: Path) -> str:
+    """The text of `source` as it was published, or nothing if no record has it."""
+    files = read_record(source.parents[1] / RECORDS / f"{source.stem}.json").get("files", {})
+    return "\n".join(files.get(f"notebooks/{source.name}", []))
+
+
+def _spellings(source: Path) -> dict[str, str]:
+    """How the published values were written, as 1 / 4 for 0.25."""
+    return written_values(recorded_source(source)) or read_record(source.with_name(SPELLINGS)).get(source.stem, {})
 
 
 def _means(text: str, value: Value) -> bool:

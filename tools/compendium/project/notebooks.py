@@ -6,7 +6,7 @@ from pathlib import Path
 
 from compendium.project.declaration import Parameter
 from compendium.project.errors import CompendiumError, suggestion
-from compendium.project.parameters import declared_parameters, published_parameters
+from compendium.project.parameters import baseline_parameters, declared_parameters
 
 HEADER = re.compile(r"^# ---\n(.*?)^# ---", re.M | re.S)
 ROLE = re.compile(r"compendium:[\s#{]*role:\s*[\"']?(\w+)")  # YAML's flow style, or the block style Jupyter saves
@@ -42,8 +42,8 @@ class Notebook:
         return declared_parameters(self.source)
 
     @property
-    def published_parameters(self) -> dict[str, Parameter]:
-        return published_parameters(self.source)
+    def baseline_parameters(self) -> dict[str, Parameter]:
+        return baseline_parameters(self.source)
 
     @property
     def role(self) -> str:

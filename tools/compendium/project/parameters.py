@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from compendium.project.declaration import Parameter, Value, parse_cell, same_value
-from compendium.project.edits import parameters_cell, published_source, read_baseline, written_values
+from compendium.project.edits import parameters_cell, read_baseline, source_at_baseline, written_values
 from compendium.project.errors import CompendiumError, ParameterError, suggestion
 from compendium.project.paths import project_root
 
@@ -30,7 +30,7 @@ READ_BY_LIBRARY = ("engine", "data", *FILE_OPTIONS)
 def check_parameters(name: str, namespace: MutableMapping[str, Any]) -> dict[str, object]:
     """Check and convert notebook `name`'s parameters in place; return those that differ from the paper's."""
     root = project_root()
-    declared = published_parameters(root / "notebooks" / f"{name}.py")
+    declared = baseline_parameters(root / "notebooks" / f"{name}.py")
     check_names(_assigned_names(namespace.get("In", []), declared), declared)
     if missing := [key for key in declared if key not in namespace]:
         raise ParameterError(f"Parameter {missing[0]} has no value: run the parameters cell first.")
@@ -54,7 +54,7 @@ def declared_parameters(source: Path) -> dict[str, Parameter]:
     return _parameters_in(source, as_published=False)
 
 
-def published_parameters(source: Path) -> dict[str, Parameter]:
+def baseline_parameters(source: Path) -> dict[str, Parameter]:
     """The same, with the published values whatever was edited."""
     return _parameters_in(source, as_published=True)
 
@@ -62,7 +62,7 @@ def published_parameters(source: Path) -> dict[str, Parameter]:
 def _parameters_in(source: Path, as_published: bool) -> dict[str, Parameter]:
     if not source.is_file():
         raise CompendiumError(f"There is no notebook source {source}.")
-    text = published_source(source) if as_published else source.read_text(encoding="utf-8")
+    text = source_at_baseline(source) if as_published else source.read_text(encoding="utf-8")
     recorded = read_baseline(source.parents[1]).get(source.stem)
     for name in written_values(text):
         if recorded and name not in (*recorded, *READ_BY_LIBRARY) and not _is_read(name, text):

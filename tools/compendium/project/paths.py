@@ -10,6 +10,7 @@ from compendium.project.errors import CompendiumError
 PACKAGE = Path(__file__).resolve().parents[1]
 SOLVERS = Path(find_spec("episolve").origin).parent  # type: ignore[union-attr, arg-type]  # found, not imported
 BUNDLED = PACKAGE / "bundled"  # notebooks/ and data/ as the wheel carries them
+RECORDS = "figures/.published"
 # Variables by which a command tells its kernels what the run is for.
 FOR_FIGURES, FOR_SITE = "COMPENDIUM_FOR_FIGURES", "COMPENDIUM_FOR_SITE"
 PUBLISHING = "COMPENDIUM_PUBLISHING"

@@ -11,7 +11,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from compendium.project.edits import published_source, read_baseline
+from compendium.project.edits import read_baseline, source_at_baseline
 from compendium.project.notebooks import Notebook
 from compendium.project.paths import PACKAGE, SOLVERS
 
@@ -36,10 +36,10 @@ def provenance(notebook: Notebook) -> dict[str, Any]:
     }
 
 
-def published_provenance(notebook: Notebook) -> dict[str, Any]:
+def baseline_provenance(notebook: Notebook) -> dict[str, Any]:
     """The same for the build, which a user's values in the parameters cell do not reach."""
     record = provenance(notebook)
-    record["inputs"][f"notebooks/{notebook.source.name}"] = digest(published_source(notebook.source))
+    record["inputs"][f"notebooks/{notebook.source.name}"] = digest(source_at_baseline(notebook.source))
     return record
 
 
@@ -70,11 +70,15 @@ def digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()
 
 
-@functools.cache
 def _library() -> str:
+    return digest(code_checksums())
+
+
+@functools.cache
+def code_checksums() -> dict[str, str | None]:
     files = {file.relative_to(code.parent).as_posix(): file for code in (PACKAGE, SOLVERS) for file in files_in(code)}
     used = [name for name in files if not name.startswith(COMMANDS) or name.endswith(EXECUTING)]
-    return digest({name: checksum(files[name]) for name in used if name.endswith(".py")})
+    return {name: checksum(files[name]) for name in used if name.endswith(".py")}
 
 
 @functools.cache

@@ -1,32 +1,56 @@
-"""What was last published of a notebook. Only `make publish` changes it.
+"""The record of what was last published. Only `make publish` changes what it says.
 
-figures/.published/NAME.json has the sources and each output's checksum. An output stays in figures/NAME/ until a build
-replaces it, and is then kept in figures/.published/NAME/.
+figures/.published/NAME.json has a notebook's sources and each output's checksum, and figures/.published/NAME/ has a
+copy of each output. notebooks/published.txt names the notebooks on record, so that a lost record is noticed.
 """
 
 from pathlib import Path
 from typing import Any
 
-from compendium.project.edits import published_source
+from compendium.project.edits import SPELLINGS, source_at_baseline
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import checksum, checksums
+from compendium.project.paths import RECORDS
+from compendium.project.provenance import checksum, files_by_name
 from compendium.project.records import read_record
 
-FOLDER = "figures/.published"
+LIST = "notebooks/published.txt"
 CHANGES = "changes.csv"  # among the outputs of a notebook whose results are not the published ones
+REMEDY = f"`git restore {RECORDS}` brings it back, and so does copying that folder from a fresh download."
+
+
+def names(root: Path) -> list[str]:
+    """The notebooks that have been published, whether or not their records are still there."""
+    found = {file.stem for file in (root / RECORDS).glob("[!.]*.json")}
+    if (root / LIST).exists():
+        return sorted(found.union((root / LIST).read_text(encoding="utf-8").split()))
+    # Earlier releases kept no list, but every one that kept records wrote this file as well.
+    return sorted(found or read_record(root / "notebooks" / SPELLINGS))
 
 
 def record_file(notebook: Notebook) -> Path:
-    return notebook.root / FOLDER / f"{notebook.name}.json"
+    return notebook.root / RECORDS / f"{notebook.name}.json"
+
+
+def copies_folder(notebook: Notebook) -> Path:
+    return notebook.root / RECORDS / notebook.name
 
 
 def record(notebook: Notebook) -> dict[str, Any]:
-    return read_record(record_file(notebook))
+    """Empty if there is none, or it is damaged."""
+    found = read_record(record_file(notebook))
+    return found if isinstance(found.get("outputs"), dict) else {}
+
+
+def fault(notebook: Notebook) -> str:
+    """What is wrong with the record of a published notebook: it is missing, or damaged. Otherwise nothing."""
+    if notebook.name not in names(notebook.root) or record(notebook):
+        return ""
+    return "damaged" if record_file(notebook).exists() else "missing"
 
 
 def sources_now(notebook: Notebook) -> dict[str, list[str]]:
     """The notebook at the paper's values and its claims, line by line, as a record holds them."""
-    texts = {notebook.source: published_source(notebook.source)}
+    texts = {notebook.source: source_at_baseline(notebook.source)}
     if notebook.claims.exists():
         texts[notebook.claims] = notebook.claims.read_text(encoding="utf-8")
     return {file.relative_to(notebook.root).as_posix(): text.split("\n") for file, text in texts.items()}
@@ -37,21 +61,22 @@ def is_edited(notebook: Notebook) -> bool:
     return record(notebook).get("files") not in (None, sources_now(notebook))
 
 
-def kept_folder(notebook: Notebook) -> Path:
-    return notebook.root / FOLDER / notebook.name
-
-
 def output(notebook: Notebook, name: str) -> Path:
     """The output as published, or as built if it never was."""
-    kept = kept_folder(notebook) / name
-    return kept if kept.exists() else notebook.figures / name
+    copy = copies_folder(notebook) / name
+    return copy if copy.exists() else notebook.figures / name
 
 
 def intact_outputs(notebook: Notebook) -> dict[str, Path]:
-    """The published outputs that are still as they were. Release 78fe589 kept no record, so there all count."""
-    has_records = (notebook.root / FOLDER).exists()
-    listed = record(notebook).get("outputs", {}) if has_records else checksums(notebook.figures)
-    return {name: file for name in listed if checksum(file := output(notebook, name)) == listed[name]}
+    """Each published output that is still as it was, in the record or else in figures/."""
+    if not names(notebook.root):  # release 78fe589 kept no record, so there all count
+        return files_by_name(notebook.figures)
+    intact = {}
+    for name, expected in record(notebook).get("outputs", {}).items():
+        places = (copies_folder(notebook) / name, notebook.figures / name)
+        if file := next((place for place in places if checksum(place) == expected), None):
+            intact[name] = file
+    return intact
 
 
 def has_departed(notebook: Notebook) -> bool:

@@ -46,6 +46,10 @@ class Caveats:
         return f"(Of {whose}, not yours.) {caption}" if caption and self.for_verdicts() else caption
 
     def warn_of_changes(self) -> None:
+        if fault := self._in_force and published.fault(self._in_force.notebook):
+            notice(
+                f"The record of this notebook's published results is {fault}, so we cannot say whether these are they."
+            )
         if self.has_departed():
             notice(DEPARTED)
         if "data" in self.changed:

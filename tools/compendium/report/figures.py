@@ -4,6 +4,7 @@ import base64
 import contextlib
 import html
 import io
+import locale
 import math
 import textwrap
 import warnings
@@ -31,7 +32,12 @@ _UNDATED = {"CreationDate": None, "Producer": None, "Creator": None}
 def _themed() -> Iterator[None]:
     with mpl.rc_context(settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
-        yield
+        months = locale.setlocale(locale.LC_TIME)  # which a matplotlibrc with `use_locale` has set to the user's
+        locale.setlocale(locale.LC_TIME, "C")
+        try:
+            yield
+        finally:
+            locale.setlocale(locale.LC_TIME, months)
 
 
 @_themed()

@@ -18,7 +18,7 @@ class LiveParameters:
     latest: "LiveParameters | None" = None
 
     def __init__(self, notebook: Notebook, namespace: Mapping[str, Any]) -> None:
-        self.notebook, self.declared, self.namespace = notebook, notebook.published_parameters, namespace
+        self.notebook, self.declared, self.namespace = notebook, notebook.baseline_parameters, namespace
         self.paper = paper_values(notebook.root, notebook.name, self.declared)
         # A notebook of a user's, run from top to bottom, may reuse a parameter's name once it has read it.
         is_watched = is_interactive() or notebook.claims.exists()

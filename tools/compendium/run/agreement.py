@@ -1,89 +1,122 @@
-"""Whether a rerun agrees with the published outputs."""
+"""How a notebook's new outputs stand to the published ones. This only looks: it changes no file."""
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from compendium.project import published
-from compendium.project.differences import TOLERANCE, Difference, file_differences, read_rows
+from compendium.project.differences import Difference, file_differences, read_rows
 from compendium.project.notebooks import Notebook
 from compendium.project.provenance import checksum, files_by_name
-
-SHOWN = 8
-
-
-def differences(notebook: Notebook, new: Path) -> dict[str, Difference]:
-    return file_differences(files_by_name(new), published.intact_outputs(notebook))
+from compendium.run import causes
+from compendium.run.likeness import same_picture
 
 
-def assess(notebook: Notebook, new: Path, found: Mapping[str, Difference]) -> dict[str, Any]:
-    """What a build says of the outputs in `new`, given their `differences`."""
-    intact = published.intact_outputs(notebook)
-    listed = published.record(notebook).get("outputs", intact)
-    damaged = sorted(listed.keys() - intact.keys())
-    # The notebook's own account of its changes, and the caveats that it adds, would crowd out the numbers.
-    differing = sorted((name for name in found if found[name].matters), key=lambda name: math.isinf(found[name].size))
-    return {
-        "is_first": not listed,
-        "counts": _counts(new, listed),
-        "largest": max((each.size for each in found.values() if not each.matters), default=0),
-        "differing": [f"{name} {_by(found[name].size)}{found[name].where}" for name in differing],
-        "added": [name for name, each in found.items() if each.is_extended and name not in damaged],
-        "damaged": damaged,
-        # A damaged file is no evidence of what was published, but its checksum is.
-        "unknown": [name for name in damaged if checksum(new / name) != listed[name]],
-    }
+@dataclass
+class Agreement:
+    """The lists hold names of files. `differing` has them in the order of their making, and `first` tells of one."""
+
+    fault: str = ""
+    is_first: bool = False
+    starts_record: bool = False
+    counts: dict[str, int] = field(default_factory=dict)
+    largest: float = 0
+    differing: list[str] = field(default_factory=list)
+    first: str = ""
+    causes: list[str] = field(default_factory=list)
+    added: list[str] = field(default_factory=list)
+    redrawn: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    altered: list[str] = field(default_factory=list)
+
+    @property
+    def agrees(self) -> bool:
+        return not (self.fault or self.is_first or self.differing)
+
+    @property
+    def is_as_published(self) -> bool:
+        return self.agrees and not (self.added or self.redrawn)
 
 
-def _by(size: float) -> str:
-    return f"by {_short(size)}, at " if math.isfinite(size) else ""
+def assess(notebook: Notebook, new: Path, last_built: Mapping[str, str]) -> Agreement:
+    """Of the outputs in `new`. `last_built` has the checksums of those that the last build left in figures/."""
+    if fault := published.fault(notebook):
+        return Agreement(fault=fault)
+    made = files_by_name(new)
+    record = published.record(notebook)
+    listed = record.get("outputs", {})
+    # Where the published file is lost, a new one with its checksum is as good.
+    intact = {name: made[name] for name in listed if checksum(new / name) == listed[name]}
+    intact |= published.intact_outputs(notebook)
+    if not (record or intact):
+        return Agreement(is_first=True)
+    if any(name.endswith(".csv") for name in listed.keys() - intact.keys()):
+        return Agreement(fault="damaged")
+
+    found = file_differences(made, intact)
+    differing = sorted((name for name in found if found[name].matters), key=lambda name: _time_made(new / name))
+    changes = causes.changes_since(notebook)
+    unchanged = _unchanged(found, made, intact, same_sources=not changes and "code" in record)
+    pictures = [name for name in made if name.endswith(".png") and (name in listed or name in intact)]
+    return Agreement(
+        counts=_counts(new, listed or intact),
+        largest=max((each.size for each in found.values() if not each.matters), default=0),
+        differing=differing,
+        first=f"{differing[0]} {_told(found[differing[0]])}" if differing else "",
+        causes=changes if differing else [],
+        added=[name for name in found if found[name].is_extended and (name in intact or name not in listed)],
+        redrawn=[name for name in pictures if name not in unchanged],
+        unchanged=unchanged,
+        altered=[name for name in listed if _is_altered(notebook.figures / name, new / name, listed, last_built)],
+    )
 
 
-def _short(size: float) -> str:
+def _unchanged(
+    found: Mapping[str, Difference], made: Mapping[str, Path], intact: Mapping[str, Path], same_sources: bool
+) -> list[str]:
+    """The outputs that may keep their published bytes."""
+    agreeing = [name for name in found if not (found[name].matters or found[name].is_extended)]
+    if same_sources and len(agreeing) == len(found):  # what else differs is the machine's doing
+        return agreeing
+    unchanged = [name for name in agreeing if name.endswith(".csv")]
+    for picture in (name for name in agreeing if name.endswith(".png")):
+        stem = picture.removesuffix(".png")
+        has_same_numbers = f"{stem}.csv" in agreeing or f"{stem}.csv" not in found
+        if has_same_numbers and same_picture(made[picture].read_bytes(), intact[picture].read_bytes()):
+            unchanged += [name for name in (picture, f"{stem}.pdf") if name in agreeing]
+    return unchanged
+
+
+def _is_altered(present: Path, new: Path, listed: Mapping[str, str], last_built: Mapping[str, str]) -> bool:
+    """Whether something other than a build changed or removed a file of figures/."""
+    found = checksum(present)
+    if last_built:
+        return found not in (last_built.get(present.name), listed.get(present.name))
+    return found is None or found not in (listed.get(present.name), checksum(new))
+
+
+def _time_made(file: Path) -> float:
+    return file.stat().st_mtime_ns if file.exists() else math.inf
+
+
+def _told(difference: Difference) -> str:
+    return f"by {short(difference.size)}, at {difference.where}" if math.isfinite(difference.size) else difference.where
+
+
+def short(size: float) -> str:
     return f"{size:.0e}".replace("e-0", "e-") if 0 < size < 0.01 else f"{size:.2g}"
 
 
-def _counts(folder: Path, listed: Mapping[str, object]) -> dict[str, int]:
-    kinds = Counter(stem.split("_")[0] for stem in {Path(name).stem for name in listed})
-    verdicts = len(read_rows(folder / "claims.csv")) - 1 if (folder / "claims.csv").exists() else 0
-    return {"figures": kinds["fig"], "tables": kinds["table"], "verdicts": verdicts, "extras": kinds["extra"]}
-
-
-def lines_for(name: str, assessed: Mapping[str, Any]) -> list[str]:
-    """All that is to be said of one notebook, which is nothing if it simply agrees."""
-    listed = {key: ", ".join(assessed.get(key, [])[:SHOWN]) for key in ("damaged", "unknown", "added")}
-    lines = [f"{name}: written again, as {listed['damaged']} had been altered or lost."] if listed["damaged"] else []
-    if assessed["is_first"]:
-        return [f"{name} is an addition. It is built for the first time or not yet published, so it is not compared."]
-    if differing := assessed["differing"]:
-        lines.append(f"{name} differs from what was published, in {len(differing)} of its files:")
-        return lines + [f"    {text[:200]}" for text in differing[:SHOWN]]
-    if listed["unknown"]:
-        lines.append(f"{name} agrees in its other files; {listed['unknown']} cannot be compared.")
-    if listed["added"]:
-        lines.append(f"{name} has additions to what was published, in {listed['added']}.")
-    return lines
-
-
-def summary(assessed: Mapping[str, Mapping[str, Any]]) -> str:
-    """For the end of a build, from each notebook's last assessment."""
-    lines = [line for name, each in assessed.items() for line in lines_for(name, each)]
-    if agreeing := [
-        each for each in assessed.values() if not (each["is_first"] or each["differing"] or each["unknown"])
-    ]:
-        counts = sum((Counter(each["counts"]) for each in agreeing), Counter[str]())
-        largest = max(each["largest"] for each in agreeing)
-        lines.append(
-            "{figures} figures, {tables} tables and {verdicts} verdicts agree with the published ones, as do {extras}"
-            " extras; ".format_map(counts)
-            + f"largest difference {_short(largest)} (tolerance {_short(TOLERANCE)})."
-        )
-    if differing := [name for name, each in assessed.items() if each["differing"]]:
-        lines.append(
-            f"Not in agreement: {', '.join(differing)}. figures/ holds the new results, which do not test the paper."
-            f"\n    `make restore NB={differing[-1][:2]}` puts the published notebook back, and keeps a copy of yours."
-            "\n    `make publish` accepts the new results as the published ones."
-        )
-    return "\n".join(lines)
+def _counts(folder: Path, names: Iterable[str]) -> dict[str, int]:
+    names = list(names)
+    kinds = Counter(stem.split("_")[0] for stem in {Path(name).stem for name in names})
+    claims = folder / "claims.csv"
+    return {
+        "figures": kinds["fig"],
+        "tables": kinds["table"],
+        "verdicts": len(read_rows(claims)) - 1 if claims.exists() else 0,
+        "extras": kinds["extra"],
+        "pictures": sum(name.endswith(".png") for name in names),
+    }

@@ -5,27 +5,23 @@ from pathlib import Path
 from compendium.project import edits, published
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
-from compendium.project.records import read_record, write_record
+from compendium.project.records import write_record
 from compendium.run.outputs import rescue
-from compendium.run.publishing import PROJECT_DRAFTS, is_inside, publisher_at
+from compendium.run.writer import PROJECT_DRAFTS, is_inside, writer_at
 
 
 def record_baseline(root: Path) -> None:
-    """Remember the value of each new parameter, and how it is written. A value once recorded is never replaced."""
-    values, spellings = edits.read_baseline(root), {}
+    """Remember the value of each new parameter. A value once recorded is never replaced."""
+    before = edits.read_baseline(root)
+    values = dict(before)
     for notebook in all_notebooks(root):
         try:
-            defaults = {name: each.default for name, each in notebook.published_parameters.items()}
+            defaults = {name: each.default for name, each in notebook.baseline_parameters.items()}
         except CompendiumError as error:
             raise CompendiumError(f"{notebook.source.name}: {error}") from None
-        values[notebook.name] = defaults | values.get(notebook.name, {})
-        written = edits.written_values(edits.published_source(notebook.source))
-        unusual = [name for name in written if name in defaults and written[name] != edits.spelling(defaults[name])]
-        spellings[notebook.name] = {name: written[name] for name in unusual}
-    records: dict[str, dict] = {edits.BASELINE: values, edits.SPELLINGS: spellings}
-    for name, record in records.items():
-        if record != read_record(root / "notebooks" / name):
-            write_record(root / "notebooks" / name, dict(sorted(record.items())))
+        values[notebook.name] = defaults | before.get(notebook.name, {})
+    if values != before:
+        write_record(root / "notebooks" / edits.BASELINE, dict(sorted(values.items())))
 
 
 def edits_notice(notebook: Notebook) -> str:
@@ -41,7 +37,7 @@ def edits_notice(notebook: Notebook) -> str:
 def reset(notebook: Notebook) -> str:
     """Restore the published values in the source; return what was done."""
     edited = ", ".join(edits.edited_values(notebook.source)) or "values"
-    done = _put_back(notebook, {notebook.source: edits.published_source(notebook.source)})
+    done = _put_back(notebook, {notebook.source: edits.source_at_baseline(notebook.source)})
     lines = [f"{notebook.source.name} has the paper's {f'{edited} again' if done else 'values already'}.", done]
     if published.is_edited(notebook):
         lines.append(
@@ -52,6 +48,8 @@ def reset(notebook: Notebook) -> str:
 
 def restore(notebook: Notebook) -> str:
     """Restore the published source and claims; return what was done. A build then restores the outputs."""
+    if fault := published.fault(notebook):
+        raise CompendiumError(f"The record of {notebook.name} is {fault}. {published.REMEDY}")
     if not (files := published.record(notebook).get("files")):
         raise CompendiumError(f"No source of {notebook.name} is on record. `make publish` records the present one.")
     texts = {notebook.root / name: "\n".join(lines) for name, lines in files.items() if is_inside(name)}
@@ -64,12 +62,12 @@ def _put_back(notebook: Notebook, texts: dict[Path, str], *also_kept: Path) -> s
     texts = {file: text for file, text in texts.items() if not file.exists() or file.read_text("utf-8") != text}
     if not texts:
         return ""
-    with publisher_at(notebook.root, PROJECT_DRAFTS) as publisher:
+    with writer_at(notebook.root, PROJECT_DRAFTS) as writer:
         copies = [str(rescue(file, notebook.root)) for file in (*texts, *also_kept) if file.exists()]
-        scratch = publisher.scratch()
+        scratch = writer.scratch()
         for file, text in texts.items():
             (scratch / file.name).write_text(text, encoding="utf-8", newline="\n")
-        publisher.publish({file: scratch / file.name for file in texts})
+        writer.replace({file: scratch / file.name for file in texts})
     return (
         f"Yours are kept in {' and '.join(copies)}.\n"
         "If it is open in JupyterLab, choose File > Reload Notebook from Disk."

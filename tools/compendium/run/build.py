@@ -1,53 +1,86 @@
 """Execute the stale notebooks into notebooks/*.ipynb and figures/."""
 
-import contextlib
 import functools
 import shutil
 import sys
 import time
-from collections.abc import Iterable
+from collections.abc import Sequence
 from concurrent.futures import Future
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from compendium.project import published
-from compendium.project.edits import published_source
+from compendium.project.edits import source_at_baseline
 from compendium.project.errors import CompendiumError, NotebookError
 from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.paths import FOR_FIGURES, PUBLISHING
-from compendium.project.provenance import checksum, checksums, published_provenance
-from compendium.run import agreement, replacing, staleness
+from compendium.project.provenance import baseline_provenance, checksums
+from compendium.run import account, replacing, staleness
+from compendium.run.agreement import Agreement, assess
 from compendium.run.baseline import edits_notice, record_baseline
 from compendium.run.outputs import is_output_name, rescue
-from compendium.run.publishing import PROJECT_DRAFTS, Publisher, publisher_at
 from compendium.run.workers import Job, Workers
+from compendium.run.writer import PROJECT_DRAFTS, Writer, writer_at
 
 
 def build(root: Path, *, force: bool = False, jobs: int | None = None, publish: bool = False) -> None:
-    """Bring the project `root` up to date. A notebook that fails keeps its earlier outputs.
+    """Bring the project `root` up to date, and say whether it agrees. A notebook that fails keeps its earlier outputs.
 
     To `publish` is to accept the results as those that later builds are compared with. A project's first build does.
     """
-    notebooks, is_first = all_notebooks(root), not (root / published.FOLDER).exists()
-    with publisher_at(root, PROJECT_DRAFTS) as publisher:
+    notebooks = all_notebooks(root)
+    tell(notebooks, update(notebooks, force=force, jobs=jobs, publish=publish or not published.names(root)))
+
+
+def build_file(file: Path, root: Path, *, force: bool = False) -> None:
+    """Bring up to date the notebook that makes `file`: its .ipynb, its folder in figures/, or a file of that."""
+    makers = [nb for nb in all_notebooks(root) if file == nb.executed or file.is_relative_to(nb.figures)]
+    if not makers:
+        raise CompendiumError(f"No notebook makes {file}.")
+    notebooks = [*makers[0].needs, makers[0]]
+    tell(notebooks, update(notebooks, force=force))
+    if not file.exists():
+        raise CompendiumError(f"{makers[0].name} makes no file {file.name}.")
+
+
+def tell(notebooks: Sequence[Notebook], assessed: dict[str, Agreement]) -> None:
+    notices = filter(None, map(edits_notice, notebooks))
+    print(*notices, *account.of_project(assessed), *account.ways_on(assessed), sep="\n")
+
+
+def update(
+    notebooks: Sequence[Notebook], *, force: bool = False, jobs: int | None = None, publish: bool = False
+) -> dict[str, Agreement]:
+    """Execute those of a project's `notebooks` that are due. Returns how each agreed when it was last executed."""
+    root = notebooks[0].root
+    with writer_at(root, PROJECT_DRAFTS) as writer:
         for leftover in root.glob(".build/staging-*"):  # of release 78fe589
             shutil.rmtree(leftover, ignore_errors=True)
         record_baseline(root)
-        _Build(publisher, force, publish or is_first).run(jobs)
-    assessed = {notebook.name: staleness.read_stamp(notebook)["agreement"] for notebook in notebooks}
-    print(*filter(None, map(edits_notice, notebooks)), agreement.summary(assessed), sep="\n")
+        try:
+            _Build(writer, force, publish).run(notebooks, jobs)
+        finally:
+            if publish:
+                _list_published(writer)
+    return {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
+
+
+def _list_published(writer: Writer) -> None:
+    if names := published.names(writer.base):
+        draft = writer.scratch() / "list"
+        draft.write_text("\n".join(names) + "\n", encoding="utf-8", newline="\n")
+        writer.replace({writer.base / published.LIST: draft})
 
 
 @dataclass
 class _Build:
-    publisher: Publisher
+    writer: Writer
     force: bool
     publish: bool
 
-    def run(self, jobs: int | None) -> None:
-        notebooks = all_notebooks(self.publisher.base)
-        if not (stale := list(filter(self._is_due, notebooks))):
+    def run(self, notebooks: Sequence[Notebook], jobs: int | None) -> None:
+        stale = list(filter(self._is_due, notebooks))
+        if not stale:
             print("Every notebook is up to date. When they were last executed:", file=sys.stderr)
             return
         # An overview can be judged only once the papers' new outputs are there.
@@ -73,69 +106,57 @@ class _Build:
         if not self._is_due(notebook):
             return True
         workers.say(f"{notebook.name} started")
-        start, provenance = time.monotonic(), published_provenance(notebook)
+        began = time.monotonic()
+        provenance = baseline_provenance(notebook)
         staleness.mark_started(notebook)
+        new = self.writer.scratch()
+        draft = self.writer.scratch() / notebook.executed.name
         try:
-            new, draft, read = self._execute(notebook, workers, job)
-            provenance = staleness.narrowed(notebook, provenance, read)
-            findings = self._replace(
-                notebook, new, draft, {"sources": staleness.sources(provenance), "read": read}, workers
-            )
+            self._execute(notebook, new, draft, job)
+            found = assess(notebook, new, staleness.read_stamp(notebook).get("outputs", {}))
+            _rescue_own_work(notebook, new, workers)
+            self.writer.replace(self._plan(notebook, new, draft, found))
         except CompendiumError as error:
             traceback = error.traceback if isinstance(error, NotebookError) else ""
             workers.say(f"{traceback}\n\n{error}\n".lstrip())
             return False
-        seconds = round(time.monotonic() - start, 1)
-        staleness.mark_built(notebook, provenance, seconds=seconds, read=read, **findings)
+        notebook.figures.mkdir(parents=True, exist_ok=True)
+        if source_at_baseline(notebook.source) != notebook.source.read_text(encoding="utf-8"):
+            notebook.source.touch()  # Jupytext refuses an .ipynb that is newer than its .py and has other cells
+        if self.publish:
+            found = _accepted(notebook, found, workers)
+        seconds = round(time.monotonic() - began, 1)
+        staleness.mark_built(notebook, provenance, seconds=seconds, agreement=asdict(found), is_published=self.publish)
         workers.say(f"{notebook.name} built in {seconds:.0f} s")
         return True
 
-    def _execute(self, notebook: Notebook, workers: Workers, job: Job) -> tuple[Path, Path, list[str]]:
-        """The folder of new outputs, the executed notebook, and what it read of data/."""
+    def _execute(self, notebook: Notebook, new: Path, draft: Path, job: Job) -> None:
+        """The outputs go to the folder `new`, and the executed notebook to `draft`."""
         # Imported late: Jupyter takes a second to load, which a build with nothing to do should not pay.
         from compendium.run import document
         from compendium.run.execute import execute
 
-        root, new, draft = notebook.root, self.publisher.scratch(), self.publisher.scratch() / notebook.executed.name
-        options: Any = {"root": root, "folder": root, "shown_as": f"figures/{notebook.name}", "job": job}
-        options["variables"] = {FOR_FIGURES: "1", PUBLISHING: "1" if self.publish else ""}
-        text, log = published_source(notebook.source), draft.with_suffix(".log")
-        document.write(execute(notebook.source, new, text=text, reads=log, **options), draft)
-        if (claims := notebook.claims).exists() and not (new / "claims.csv").exists():
+        executed = execute(
+            notebook.source,
+            new,
+            root=notebook.root,
+            folder=notebook.root,
+            shown_as=f"figures/{notebook.name}",
+            variables={FOR_FIGURES: "1", PUBLISHING: "1" if self.publish else ""},
+            job=job,
+            text=source_at_baseline(notebook.source),
+        )
+        document.write(executed, draft)
+        if notebook.claims.exists() and not (new / "claims.csv").exists():
             raise CompendiumError(
-                f"{notebook.name} never judges data/claims/{claims.name}: end it with `report.judge()`."
+                f"{notebook.name} never judges data/claims/{notebook.claims.name}: end it with `report.judge()`."
             )
-        if document.has_own_edits(notebook.executed, notebook.source):
-            copy = rescue(notebook.executed, root)
-            workers.say(f"{notebook.executed.name} had cells that its .py lacks. They are kept in {copy}.")
-        return new, draft, sorted(set(log.read_text(encoding="utf-8").splitlines()))
 
-    def _replace(self, notebook: Notebook, new: Path, draft: Path, made: dict, workers: Workers) -> dict[str, Any]:
-        record, found = published.record(notebook), agreement.differences(notebook, new)
-        assessed, same_sources = agreement.assess(notebook, new, found), record.get("sources") == made["sources"]
-        replacing.keep_agreeing_bytes(notebook, new, found, same_sources)
-        outputs = checksums(new)
-        stands = same_sources and outputs == record.get("outputs")
-        drafts: replacing.Drafts = {}
-        if not stands or checksum(notebook.executed) != record.get("executed"):
-            drafts[notebook.executed] = draft
-        if self.publish and not stands:
-            record = made | {"executed": checksum(draft), "files": published.sources_now(notebook)}
-            drafts |= replacing.accepting(notebook, new, self.publisher.scratch(), record)
-            for line in agreement.lines_for(notebook.name, assessed) if not assessed["is_first"] else []:
-                workers.say(line)
-            workers.say(f"{notebook.name} is now published as built.")
-            assessed |= {"differing": [], "added": []}
-        else:
-            drafts |= replacing.keeping_published(notebook, new, self.publisher.scratch())
-        drafts |= dict.fromkeys(_strays(notebook, outputs, workers))
-        self.publisher.publish(drafts | {notebook.figures / name: new / name for name in outputs})
-        notebook.figures.mkdir(parents=True, exist_ok=True)
-        with contextlib.suppress(OSError):  # unless it holds something
-            published.kept_folder(notebook).rmdir()
-        if published_source(notebook.source) != notebook.source.read_text(encoding="utf-8"):
-            notebook.source.touch()  # Jupytext refuses an .ipynb that is newer than its .py and has other cells
-        return {"agreement": assessed, "is_published": stands or self.publish}
+    def _plan(self, notebook: Notebook, new: Path, draft: Path, found: Agreement) -> replacing.Plan:
+        plan = replacing.of_executed(notebook, draft, found) | replacing.of_outputs(notebook, new, found)
+        if self.publish:
+            return plan | replacing.of_record(notebook, plan, self.writer.scratch())
+        return plan | replacing.of_copies(notebook)
 
 
 def _priority(notebook: Notebook) -> tuple[int, float, int]:
@@ -144,11 +165,26 @@ def _priority(notebook: Notebook) -> tuple[int, float, int]:
     return ("paper", "tool", "overview").index(notebook.role), -seconds, -notebook.source.stat().st_size
 
 
-def _strays(notebook: Notebook, made: Iterable[str], workers: Workers) -> list[Path]:
-    """The files in figures/ that the notebook does not make. Those that may be a person's are kept elsewhere."""
-    names = sorted(checksums(notebook.figures).keys() - made)
-    for name in names:
-        if name not in staleness.read_stamp(notebook).get("outputs", {}) and not is_output_name(name):
+def _rescue_own_work(notebook: Notebook, new: Path, workers: Workers) -> None:
+    """Keep a copy of whatever the build is about to replace, if it may be a person's."""
+    from compendium.run.document import has_own_edits
+
+    if has_own_edits(notebook.executed, notebook.source):
+        copy = rescue(notebook.executed, notebook.root)
+        workers.say(f"{notebook.executed.name} had cells that its .py lacks. They are kept in {copy}.")
+    built_before = staleness.read_stamp(notebook).get("outputs", {})
+    for name in sorted(checksums(notebook.figures).keys() - checksums(new).keys()):
+        if name not in built_before and not is_output_name(name):
             copy = rescue(notebook.figures / name, notebook.root)
             workers.say(f"figures/{notebook.name}/{name} is no output of the notebook. It is kept in {copy}.")
-    return [notebook.figures / name for name in names]
+
+
+def _accepted(notebook: Notebook, found: Agreement, workers: Workers) -> Agreement:
+    """Say what is being accepted. Returns how the notebook stands to its new record."""
+    if not found.is_first:
+        for line in account.of_notebook(notebook.name, found):
+            workers.say(line)
+    workers.say(f"{notebook.name} is now published as built.")
+    if found.fault or found.is_first:
+        return Agreement(is_first=True, starts_record=True)
+    return replace(found, differing=[], added=[], redrawn=[], altered=[])

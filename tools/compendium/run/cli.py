@@ -57,9 +57,12 @@ def _parser() -> argparse.ArgumentParser:
     build = commands.add_parser("build", help="execute the stale notebooks into figures/")
     build.add_argument("folder", nargs="?", metavar="DIR", help="copy the notebooks and data here, and build there")
     build.add_argument("-B", "--force", action="store_true", help="execute every notebook, stale or not")
+    build.add_argument("--file", metavar="PATH", help="build only the notebook that makes this output or .ipynb")
     build.set_defaults(action=_build)
+    check = commands.add_parser("check", help="recompute everything in a scratch folder; fail unless it all agrees")
+    check.set_defaults(action=_check)
     publish = commands.add_parser("publish", help="build, and accept the results as the published ones")
-    publish.set_defaults(action=_build, folder=None, force=False)
+    publish.set_defaults(action=_build, folder=None, force=False, file=None)
 
     run = commands.add_parser("run", help="run one notebook with other parameters", add_help=False)
     sweep = commands.add_parser("sweep", help="run one notebook over a grid of parameters", add_help=False)
@@ -70,7 +73,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("-o", "--out", metavar="DIR", help="the folder for the outputs (default: under runs/)")
         command.add_argument("-h", "--help", action="store_true", help="show this, and with NB its parameters")
         command.set_defaults(action=_experiment, parser=command)
-    for command in (build, publish, sweep):
+    for command in (build, check, publish, sweep):
         command.add_argument("-j", "--jobs", type=_positive, metavar="N", help="kernels at once (default: all cores)")
 
     reset = commands.add_parser("reset", help="put the paper's values back in a notebook's parameters cell")
@@ -88,13 +91,22 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def _build(options: argparse.Namespace, _: list[str]) -> None:
-    from compendium.run.build import build
+    from compendium.run.build import build, build_file
     from compendium.run.export import export
 
     root = _path(options.folder) if options.folder else _own_project()
     if root != project_root():
         export(project_root(), root)
-    build(root, force=options.force, jobs=options.jobs, publish=options.command == "publish")
+    if options.file:
+        build_file(root / options.file, root, force=options.force)
+    else:
+        build(root, force=options.force, jobs=options.jobs, publish=options.command == "publish")
+
+
+def _check(options: argparse.Namespace, _: list[str]) -> None:
+    from compendium.run.check import check
+
+    check(_own_project(), options.jobs)
 
 
 def _experiment(options: argparse.Namespace, rest: list[str]) -> None:

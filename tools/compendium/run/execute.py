@@ -32,12 +32,8 @@ def execute(
     variables: Mapping[str, str] | None = None,
     job: Job | None = None,
     text: str | None = None,
-    reads: Path | None = None,
 ) -> NotebookNode:
-    """Run `source` of project `root`, or `text` in its stead, in `folder`. Files go to `out`, shown as `shown_as`.
-
-    What it reads of data/ is listed in the file `reads`.
-    """
+    """Run `source` of project `root`, or `text` in its stead, in `folder`. Files go to `out`, shown as `shown_as`."""
     job = job or Job()
     document = read_source(source, text)
     current, code_cells = None, [cell.id for cell in document.cells if cell.cell_type == "code"]
@@ -48,8 +44,7 @@ def execute(
         job.progress(code_cells.index(cell.id) / len(code_cells) if cell.id in code_cells else None)
 
     environment = {"COMPENDIUM_HOME": str(root), "COMPENDIUM_OUT": str(out), **(variables or {})}
-    first = f"__import__('compendium.project.reading').project.reading.log_reads({str(reads)!r})" if reads else ""
-    with started_kernel(folder, environment, first) as kernel, job.on_stop(kernel.process.kill):
+    with started_kernel(folder, environment) as kernel, job.on_stop(kernel.process.kill):
         try:
             executed = papermill.execute_notebook(
                 document,

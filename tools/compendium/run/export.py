@@ -4,9 +4,10 @@ import shutil
 from pathlib import Path
 
 from compendium.project import published
-from compendium.project.edits import BASELINE, SPELLINGS
+from compendium.project.edits import BASELINE
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
+from compendium.project.paths import BUNDLED, RECORDS
 from compendium.project.provenance import checksum, checksums, files_in
 from compendium.project.records import read_record, write_record
 from compendium.run.baseline import record_baseline
@@ -20,10 +21,8 @@ def export(root: Path, target: Path) -> None:
     if any(target.is_relative_to(root / name) for name in ("notebooks", "data", "docs", "figures")):
         raise CompendiumError(f"{target} is inside the project that it would be a copy of.")
     notebooks = all_notebooks(root)
-    files = [notebook.source for notebook in notebooks]
-    files += [root / "notebooks" / name for name in (BASELINE, SPELLINGS, "jupytext.toml")]
-    files += [*files_in(root / "data"), *files_in(root / "docs")]
-    wanted = {file.relative_to(root).as_posix(): checksum(file) for file in files if file.exists()}
+    files = [*sources_of(root), *files_in(root / "docs")]
+    wanted = {file.relative_to(root).as_posix(): checksum(file) for file in files}
 
     record = target / ".build" / "exported.json"
     earlier = read_record(record)
@@ -43,19 +42,33 @@ def export(root: Path, target: Path) -> None:
         if present.get(name) != sum_:
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(root / name, target / name)
-    if (root / published.FOLDER).exists() and not (target / published.FOLDER).exists():
-        _copy_published(root, target)
+    if root != BUNDLED and not published.names(target):
+        copy_record(root, target)
     record_baseline(target)  # now, so that it is not taken for a change of the user's
     write_record(record, {name: checksum(target / name) for name in wanted})
 
 
-def _copy_published(root: Path, target: Path) -> None:
+def sources_of(root: Path) -> list[Path]:
+    """All that a build needs of a project."""
+    files = [notebook.source for notebook in all_notebooks(root)]
+    files += [root / "notebooks" / name for name in (BASELINE, "jupytext.toml")]
+    return [file for file in [*files, *files_in(root / "data")] if file.exists()]
+
+
+def copy_record(root: Path, target: Path) -> None:
     """Without it, the copy's first build would publish whatever has been edited."""
-    shutil.copytree(root / published.FOLDER, target / published.FOLDER)
+    if not (names := published.names(root)):
+        return
+    (target / published.LIST).write_text("\n".join(names) + "\n", encoding="utf-8", newline="\n")
     for notebook in all_notebooks(root):
-        (kept := target / published.FOLDER / notebook.name).mkdir(exist_ok=True)
+        if not published.record_file(notebook).exists():
+            continue
+        copies = target / RECORDS / notebook.name
+        copies.mkdir(parents=True, exist_ok=True)
+        shutil.copy(published.record_file(notebook), target / RECORDS)
         for name, file in published.intact_outputs(notebook).items():
-            shutil.copyfile(file, kept / name)
+            (copies / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copies / name)
 
 
 def _changed_outputs(copy: Notebook, source: Path) -> list[str]:

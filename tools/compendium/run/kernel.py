@@ -56,8 +56,8 @@ class Manager(AsyncKernelManager):
 
 
 @contextlib.contextmanager
-def started_kernel(folder: Path, variables: Mapping[str, str], first: str = "") -> Iterator[Manager]:
-    """A kernel working in `folder`, with `variables` added to its environment, that has run the code `first`."""
+def started_kernel(folder: Path, variables: Mapping[str, str]) -> Iterator[Manager]:
+    """A kernel working in `folder`, with `variables` added to its environment."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as private:
         manager = Manager(kernel_spec_manager=OwnKernel(), connection_file=str(Path(private, "kernel.json")))
         # joblib's clean-up helpers end only after the kernel, which waits for them: that wait always runs out.
@@ -66,8 +66,6 @@ def started_kernel(folder: Path, variables: Mapping[str, str], first: str = "") 
             manager.transport, manager.ip = "ipc", str(Path(private, "socket"))  # no race for free ports
         # An IPYTHONDIR of our own keeps the user's start-up scripts out of the results.
         environment = {**os.environ, **REPEATABLE, "IPYTHONDIR": private, **variables}
-        (startup := Path(private, "profile_default", "startup")).mkdir(parents=True)
-        (startup / "first.py").write_text(first, encoding="utf-8")
         run_sync(manager.start_kernel)(cwd=str(folder), env=environment, extra_arguments=OPTIONS)
         try:
             yield manager

@@ -10,7 +10,7 @@ from typing import Any
 from compendium.project.errors import CompendiumError
 from compendium.project.provenance import checksum, checksums
 from compendium.project.records import read_record, write_record
-from compendium.run.publishing import Publisher, is_inside
+from compendium.run.writer import Writer, is_inside
 
 FORMAT = 1  # of run.json and sweep.json
 OUTPUT_NAME = re.compile(r"(fig_\d\w*|table_\d\w*|extra_\w+)\.(png|pdf|csv)|(claims|results|changes)\.csv|errata\.md")
@@ -48,12 +48,12 @@ def earlier_outputs(record: Path, coming: Iterable[str]) -> list[Path]:
     return [out / name for name in names]
 
 
-def publish(publisher: Publisher, staged: Path, record: Path, contents: dict[str, Any]) -> None:
+def deliver(writer: Writer, staged: Path, record: Path, contents: dict[str, Any]) -> None:
     """Move the files of `staged` beside `record`, in place of those that it lists."""
     out, outputs = record.parent, checksums(staged)
     write_record(staged / record.name, {"format": FORMAT, **contents, "outputs": outputs})
     drafts: dict[Path, Path | None] = {out / name: staged / name for name in [*outputs, record.name]}
-    publisher.publish(drafts | {file: None for file in earlier_outputs(record, outputs) if file not in drafts})
+    writer.replace(drafts | {file: None for file in earlier_outputs(record, outputs) if file not in drafts})
 
 
 def is_intact(record: Path, contents: dict[str, Any]) -> bool:

@@ -1,40 +1,56 @@
-"""Which files a notebook's new outputs replace, so that what agrees keeps its bytes and nothing published is lost."""
+"""Which file takes the place of which after a notebook has run. These are plans: `Writer.replace` carries one out."""
 
 import shutil
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 from compendium.project import published
-from compendium.project.differences import Difference
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import checksum, checksums, files_in
+from compendium.project.provenance import checksum, checksums, files_by_name, files_in
 from compendium.project.records import write_record
+from compendium.run import causes
+from compendium.run.agreement import Agreement
+from compendium.run.likeness import same_notebook
 
-Drafts = dict[Path, Path | None]
-
-
-def keep_agreeing_bytes(notebook: Notebook, new: Path, found: Mapping[str, Difference], same_sources: bool) -> None:
-    """Put the published files in `new` where they agree. A picture may have been restyled if a source has changed."""
-    agreeing = {name for name, each in found.items() if not (each.matters or each.is_extended)}
-    all_stand = same_sources and agreeing == found.keys()
-    for name, file in published.intact_outputs(notebook).items():
-        if name in agreeing and (all_stand or name.endswith(".csv")):
-            shutil.copyfile(file, new / name)
+Plan = dict[Path, Path | None]  # for each file of the project, the one whose bytes it is to have; None removes it
 
 
-def keeping_published(notebook: Notebook, new: Path, scratch: Path) -> Drafts:
-    """A published file is kept aside for as long as figures/ holds something else in its place."""
-    kept = published.kept_folder(notebook)
-    drafts: Drafts = dict.fromkeys(files_in(kept))
-    for number, (name, file) in enumerate(published.intact_outputs(notebook).items()):
-        if checksum(file) != checksum(new / name):
-            drafts[kept / name] = shutil.copyfile(file, scratch / str(number))
-    return drafts
+def of_outputs(notebook: Notebook, new: Path, found: Agreement) -> Plan:
+    """An output that has not changed keeps its published bytes."""
+    intact = published.intact_outputs(notebook)
+    plan: Plan = dict.fromkeys(files_in(notebook.figures))
+    for name, file in files_by_name(new).items():
+        plan[notebook.figures / name] = intact.get(name, file) if name in found.unchanged else file
+    return plan
 
 
-def accepting(notebook: Notebook, new: Path, scratch: Path, record: dict[str, Any]) -> Drafts:
-    """The outputs in `new` become the published ones."""
-    write_record(scratch / "record.json", record | {"outputs": checksums(new)})
-    kept = published.kept_folder(notebook)
-    return {published.record_file(notebook): scratch / "record.json"} | dict.fromkeys(files_in(kept))
+def of_executed(notebook: Notebook, draft: Path, found: Agreement) -> Plan:
+    """So does the .ipynb."""
+    is_intact = checksum(notebook.executed) == published.record(notebook).get("executed", "")
+    has_same_sources = "code" in published.record(notebook) and not causes.changes_since(notebook)
+    if found.is_as_published and ((is_intact and has_same_sources) or same_notebook(notebook.executed, draft)):
+        return {notebook.executed: notebook.executed}
+    return {notebook.executed: draft}
+
+
+def of_copies(notebook: Notebook) -> Plan:
+    """A record that lacks a copy, as those of earlier releases do, gets it before figures/ can lose the original."""
+    folder = published.copies_folder(notebook)
+    intact = published.intact_outputs(notebook) if published.record(notebook) else {}
+    return {folder / name: file for name, file in intact.items()}
+
+
+def of_record(notebook: Notebook, built: Plan, scratch: Path) -> Plan:
+    """What is `built` becomes the published version."""
+    folder = published.copies_folder(notebook)
+    copies = scratch / "copies"
+    for target, file in built.items():
+        if file and target.is_relative_to(notebook.figures):
+            copy = copies / target.relative_to(notebook.figures)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
+    executed = checksum(built.get(notebook.executed) or notebook.executed)
+    record = {"executed": executed, "outputs": checksums(copies)} | causes.sources(notebook)
+    write_record(scratch / "record.json", record)
+    plan: Plan = dict.fromkeys(files_in(folder))
+    plan |= {folder / name: file for name, file in files_by_name(copies).items()}
+    return plan | {published.record_file(notebook): scratch / "record.json"}

@@ -16,8 +16,8 @@ from compendium.project.paths import runs_folder
 from compendium.project.provenance import checksum, digest, provenance
 from compendium.run import comparison_page, document, outputs
 from compendium.run.execute import execute
-from compendium.run.publishing import publisher_at
 from compendium.run.workers import Job, Workers
+from compendium.run.writer import writer_at
 
 RECORD = "run.json"
 LONGEST_LABEL = 60
@@ -64,21 +64,21 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
     outputs.check_place(out, notebook.root)
     if missing := [paper.name for paper in notebook.needs if not paper.figures.is_dir()]:
         raise CompendiumError(f"{notebook.name} reads figures/{missing[0]}. Run `compendium build` first.")
-    with publisher_at(out) as publisher:
+    with writer_at(out) as writer:
         # Files named like outputs would be overwritten, or be taken for this run's.
         alike = [file.name for file in out.glob("*") if outputs.is_output_name(file.name)]
         replaced = outputs.earlier_outputs(out / RECORD, [*alike, notebook.executed.name])
         if inputs := [file for file in _given_files(notebook, values) if file.resolve() in replaced]:
             raise CompendiumError(f"This run would replace its own input {inputs[0]}. Choose another folder.")
 
-        contents, staged = describe(notebook, values), publisher.scratch()
+        contents, staged = describe(notebook, values), writer.scratch()
         executed = execute(notebook.source, staged, root=notebook.root, folder=Path.cwd(), parameters=values, job=job)
         if compared:
             comparison_page.write(
                 notebook, beside_the_paper(notebook, _in_force(notebook, values), staged), staged, executed
             )
         document.write(executed, staged / notebook.executed.name)
-        outputs.publish(publisher, staged, out / RECORD, contents)
+        outputs.deliver(writer, staged, out / RECORD, contents)
 
 
 def describe(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Any]:

@@ -19,8 +19,8 @@ from compendium.project.spreadsheets import inert
 from compendium.run import outputs, single
 from compendium.run.assignments import split_values, unquote
 from compendium.run.comparison_page import aligned
-from compendium.run.publishing import Publisher, publisher_at
 from compendium.run.workers import Job, Workers
+from compendium.run.writer import Writer, writer_at
 
 RECORD = "sweep.json"
 FILES = ("sweep.csv", "sweep.png", "sweep.pdf")
@@ -54,13 +54,13 @@ def sweep(notebook: Notebook, given: Mapping[str, str], out: Path | None = None,
     outputs.check_place(out, notebook.root)
     combinations = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
     points = [Point(values, out / "points" / single.folder_name(values)) for values in combinations]
-    with publisher_at(out) as publisher:
+    with writer_at(out) as writer:
         outputs.earlier_outputs(out / RECORD, FILES)
         with Workers(len(points), jobs) as workers:
             futures = [workers.submit(p.label, functools.partial(_visit, notebook, p, workers)) for p in points]
             for future in futures:
                 future.result()
-        _gather(notebook, grid, points, publisher)
+        _gather(notebook, grid, points, writer)
     _print_results(notebook, points)
     if failed := sum(bool(point.error) for point in points):
         raise CompendiumError(
@@ -107,20 +107,20 @@ def _visit(notebook: Notebook, point: Point, workers: Workers, job: Job) -> None
         workers.say(f"{point.label}: {error}")
 
 
-def _gather(notebook: Notebook, grid: dict[str, list[Value]], points: list[Point], publisher: Publisher) -> None:
+def _gather(notebook: Notebook, grid: dict[str, list[Value]], points: list[Point], writer: Writer) -> None:
     from compendium.run.sweep_plot import draw  # matplotlib is slow to load: not before the kernels start
 
     results = [(point.values, row) for point in points for row in point.results()]
-    staged, out = publisher.scratch(), publisher.base
+    staged, out = writer.scratch(), writer.base
     _write_table(staged / FILES[0], list(grid), points, out)
-    if not draw(results, grid, notebook.published_parameters, [staged / name for name in FILES[1:]]):
+    if not draw(results, grid, notebook.baseline_parameters, [staged / name for name in FILES[1:]]):
         print("No point gave a number in extra_summary.csv, so there is no plot.", file=sys.stderr)
     axes = {name: [str(value) for value in values] for name, values in grid.items()}
-    outputs.publish(publisher, staged, out / RECORD, {"notebook": notebook.name, "grid": axes})
+    outputs.deliver(writer, staged, out / RECORD, {"notebook": notebook.name, "grid": axes})
 
 
 def _print_results(notebook: Notebook, points: list[Point]) -> None:
-    paper = {name: each.default for name, each in notebook.published_parameters.items()}
+    paper = {name: each.default for name, each in notebook.baseline_parameters.items()}
     tables: dict[str, list[list[str]]] = {}
     for point in points:
         in_force = {name: each.default for name, each in notebook.parameters.items()} | point.values

@@ -180,6 +180,7 @@ class Discretised:
         is_rational = all(rate.is_rational_function() for rate in self.rates)
         self._rates = rates("math") if is_rational else generated.with_exact_fallback(rates, 0.0)
         self._cost = self.function([self.cost])
+        self._limits = [self.function([limit]) for limit in self.limits]
 
     def _bounds(self) -> Array:
         given = self.problem.bounds
@@ -240,19 +241,33 @@ class Discretised:
             cells += [math.nan] * (width * (longest + self.count + 1) - len(cells))
         return np.array(cells).reshape(-1, width)[longest:]
 
-    def along(self, function: Callable[..., Any], table: Array) -> Array:
-        """A function's values (formula, step) at the start of every step."""
+    def along(self, function: Callable[..., Any], table: Array, end: int = 0) -> Array:
+        """A function's values (formula, step) at the start (end=0) or the end (end=1) of every step."""
+        steps = slice(end, self.count + end)
         arguments = [
-            np.concatenate([np.full(slot.lag, self.before[slot.column]), table[:, slot.column]])[: self.count]
+            np.concatenate([np.full(slot.lag, self.before[slot.column]), table[:, slot.column]])[steps]
             for slot in self.slots
         ]
         with np.errstate(all="ignore"):
-            values = function(arguments, self.times[:-1], [])
+            values = function(arguments, self.times[steps], [])
         return np.array([np.broadcast_to(value, self.count) for value in values], dtype=float)
+
+    def end_of(self, limit: sp.Expr) -> int:
+        """A control acts from the start of a step, while a limit on states alone must hold at its end."""
+        return 0 if limit.has(*(slot.symbol for slot in self.slots if slot.column >= self.size)) else 1
+
+    def limit_values(self, table: Array) -> Array:
+        """Each limit (row) at every step (column)."""
+        pairs = zip(self.limits, self._limits, strict=True)
+        return np.vstack([self.along(function, table, self.end_of(limit)) for limit, function in pairs])
+
+    def costs(self, table: Array) -> Array:
+        """The cost of a day, at every step."""
+        return self.along(self._cost, table)[0]
 
     def total_cost(self, table: Array) -> float:
         with np.errstate(all="ignore"):
-            return float(self.step * self.along(self._cost, table).sum())
+            return float(self.step * self.costs(table).sum())
 
     def policy(self, table: Array, cost: float, converged: bool, iterations: int) -> Policy:
         index = time_index(self.problem.days, self.step).view()

@@ -3,66 +3,15 @@
 import warnings
 
 import numpy as np
-import sympy as sp
-from scipy import sparse
-from scipy.sparse.linalg import spsolve_triangular
 
-from episolve.solve.control.problem import ControlProblem, Discretised, Policy
+from episolve.solve.control.conditions import Conditions, descended
+from episolve.solve.control.problem import ControlProblem, Policy
 from episolve.solve.control.replay import replayed
+from episolve.solve.control.rivals import best_constant, require_finite, trial
 from episolve.solve.doubts import SolverWarning
-from episolve.solve.inputs import Array
 
 _LEAST_DAMPING = 1e-12
-
-
-class _Conditions:
-    """The costate equations and the control law of the Euler scheme, differentiated by sympy."""
-
-    def __init__(self, grid: Discretised) -> None:
-        self.grid = grid
-        formulas = [*grid.rates, grid.cost]
-        self.partials = grid.function([f.diff(slot.symbol) for slot in grid.slots for f in formulas])
-        now = {slot.column: slot.symbol for slot in grid.slots if slot.lag == 0}
-        curvatures = [grid.cost.diff(now.get(k, sp.Dummy()), 2) for k in range(grid.size, len(grid.names))]
-        self.curvature = grid.function([each.replace(sp.DiracDelta, lambda *_: 0) for each in curvatures])
-
-    def best_response(self, table: Array) -> Array:
-        """The control that minimises the Hamiltonian, given the costates of this table."""
-        grid = self.grid
-        curvature = grid.along(self.curvature, table).T
-        if not (curvature > 0).all():
-            raise ValueError("The sweep needs a cost that is convex in each control, such as u**2.")
-        partials = grid.along(self.partials, table).reshape(len(grid.slots), grid.size + 1, grid.count)
-        weights = np.vstack([self._costates(partials).T, np.ones(grid.count)])
-        slope = np.zeros_like(curvature)
-        for slot, partial in zip(grid.slots, partials, strict=True):
-            if slot.column >= grid.size and slot.lag < grid.count:
-                slope[: grid.count - slot.lag, slot.column - grid.size] += (partial * weights).sum(axis=0)[slot.lag :]
-        return np.clip(table[:-1, grid.size :] - slope / curvature, grid.low, grid.high)
-
-    def _costates(self, partials: Array) -> Array:
-        """Row k is the costate at the end of step k, which is 0 for the last step.
-
-        p[k] = p[k+1] + step * dH/dx, where a delayed term reads H at k + lag. The backward pass is
-        linear in p, so it is done as one back substitution.
-        """
-        grid, size = self.grid, self.grid.size
-        unknowns = size * grid.count
-        system = sparse.eye_array(unknowns) - sparse.eye_array(unknowns, k=size)
-        forcing = np.zeros(unknowns)
-        rows, columns, entries = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-        for slot, partial in zip(grid.slots, partials, strict=True):
-            if slot.column < size:
-                later = np.arange(slot.lag + 1, grid.count)
-                row = size * (later - slot.lag - 1) + slot.column
-                forcing[row] += grid.step * partial[size, later]
-                for state in range(size):
-                    rows.append(row)
-                    columns.append(size * later + state)
-                    entries.append(grid.step * partial[state, later])
-        places = np.concatenate(rows), np.concatenate(columns)
-        system = system - sparse.coo_array((np.concatenate(entries), places), shape=system.shape)
-        return spsolve_triangular(sparse.csc_matrix(system), forcing, lower=False).reshape(grid.count, size)
+_PATIENCE = 300  # iterations. A sweep that needs more is crawling along a narrow valley
 
 
 def solve_by_sweep(
@@ -108,20 +57,25 @@ def solve_by_sweep(
         raise ValueError("The sweep cannot hold state constraints: use solve_by_transcription.")
     if not 0 < damping <= 1:
         raise ValueError(f"damping must lie in (0, 1], not {damping}.")
-    grid, conditions = problem._grid, _Conditions(problem._grid)
-    idle = problem.evaluate(dict(zip(grid.control_names, np.clip(0.0, grid.low, grid.high), strict=True)))
-    table, cost, part, iteration = idle.path.to_numpy(), idle.cost, damping, 0
+    grid = problem._grid
+    conditions = Conditions(grid)
+    now = require_finite(grid, best_constant(grid))  # the cost only falls from here
+    part = damping
+    iteration = 0
     while iteration < max_iterations and part > _LEAST_DAMPING:
         iteration += 1
-        change = conditions.best_response(table) - table[:-1, grid.size :]
+        if iteration % _PATIENCE == 0:
+            now = descended(grid, now, _PATIENCE)
+        controls = now.table[:-1, grid.size :]
+        change = conditions.best_response(now.table) - controls
         if np.abs(change).max() <= tolerance:
-            return replayed(grid, grid.policy(table, cost, True, iteration))
+            return replayed(grid, grid.policy(now.table, now.cost, True, iteration))
         while part > _LEAST_DAMPING:
-            trial = grid.forward(table[:-1, grid.size :] + part * change)
-            trial_cost = grid.total_cost(trial)
-            if np.isfinite(trial).all() and trial_cost <= cost + 1e-14 * abs(cost):
-                table, cost, part = trial, trial_cost, min(1.2 * part, damping)
+            ahead = trial(grid, controls + part * change)
+            if ahead.cost <= now.cost + 1e-14 * abs(now.cost):
+                now = ahead
+                part = min(1.2 * part, damping)
                 break
             part /= 2
     warnings.warn(f"The sweep did not converge in {iteration} iterations.", SolverWarning, stacklevel=2)
-    return grid.policy(table, cost, False, iteration)
+    return grid.policy(now.table, now.cost, False, iteration)

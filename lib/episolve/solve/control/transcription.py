@@ -1,38 +1,23 @@
 """Optimal control by direct transcription: states and control are the unknowns of one programme for IPOPT."""
 
-import contextlib
-import signal
-import threading
 import warnings
-from collections.abc import Iterator, Sequence
-from functools import reduce
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-import sympy as sp
 
+from episolve.solve.control import rivals
+from episolve.solve.control.conditions import descended
 from episolve.solve.control.problem import ControlProblem, Controls, Discretised, Policy
+from episolve.solve.control.programme import Programme, Settings, sizes_of
 from episolve.solve.control.replay import replayed
+from episolve.solve.control.rivals import Trial, rank
 from episolve.solve.doubts import SolverWarning
 
-_ONE_AT_A_TIME = threading.Lock()  # IPOPT's linear solver keeps its state in the process
-
-
-def _mapped(grid: Discretised, formulas: Sequence[sp.Expr], states: Any, controls: Any, end: int) -> Any:
-    """The formulas (row) at the start (end=0) or end (end=1) of every step (column), as CasADi expressions."""
-    import casadi
-
-    symbols = [casadi.SX.sym("z") for _ in range(1 + len(grid.slots))]
-    functions = {name: getattr(casadi, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")}
-    functions |= {"min": lambda *terms: reduce(casadi.fmin, terms), "max": lambda *terms: reduce(casadi.fmax, terms)}
-    body = casadi.vertcat(*grid.function(formulas, [functions, "math"])(symbols[1:], symbols[0], []))
-    arguments = [grid.times[None, end : grid.count + end]]
-    for slot in grid.slots:
-        is_state = slot.column < grid.size
-        own, shift = (states[slot.column, :], end) if is_state else (controls[slot.column - grid.size, :], 0)
-        history = np.full((1, slot.lag), grid.before[slot.column])
-        arguments.append(casadi.horzcat(history, own)[shift : grid.count + shift])
-    return casadi.Function("formulas", symbols, [casadi.SX(body)]).map(grid.count)(*arguments)
+_RESCALINGS = 4
+_WELL_SCALED = 30  # the factor by which an answer may be smaller than the path that it was scaled by
+_SAME_COST = 1e-6
+_NEARLY_THERE = 1e-6  # a barrier that leaves a good start where it is
 
 
 def solve_by_transcription(
@@ -50,7 +35,7 @@ def solve_by_transcription(
     problem : ControlProblem
         It may have `nonnegative` limits.
     guess : float, array, mapping or DataFrame, default 0
-        The control to start from. A hard problem needs a good one, such as the sweep's.
+        The control to start from. With 0, or if the guess leads to no optimum, the best constant control is taken.
     scheme : {"euler", "trapezoid"}, default "euler"
         How a step is taken. The error of the first goes as the step, and that of the second as its square.
     tolerance : float, default 1e-10
@@ -66,7 +51,8 @@ def solve_by_transcription(
     Warns
     -----
     SolverWarning
-        If it does not converge, or a replay at finer steps breaks a limit or has another cost.
+        If it does not converge; if a constant control, or a little more or less of its own, costs less; or if a replay
+        at finer steps breaks a limit or has another cost.
 
     References
     ----------
@@ -81,99 +67,56 @@ def solve_by_transcription(
     """
     if scheme not in ("euler", "trapezoid"):
         raise ValueError(f"scheme must be euler or trapezoid, not {scheme!r}.")
-    with _ONE_AT_A_TIME, _interruptible():
-        policy, status = _solve(problem, guess, scheme, tolerance, max_iterations)
-    if policy.converged:
-        return replayed(problem._grid, policy)
-    warnings.warn(f"IPOPT did not converge: {status}.", SolverWarning, stacklevel=2)
-    return policy
-
-
-@contextlib.contextmanager
-def _interruptible() -> Iterator[None]:
-    """CasADi swallows a KeyboardInterrupt and returns what it has. Raise it again."""
-    before: Any = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield
-        return
-    raised = []
-
-    def note(*arguments: Any) -> None:
-        try:
-            before(*arguments)
-        except BaseException as error:
-            raised.append(error)
-            raise
-
-    signal.signal(signal.SIGINT, note)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, before)
-        if raised:
-            raise raised[0] from None
-
-
-def _solve(
-    problem: ControlProblem, guess: Controls, scheme: str, tolerance: float, max_iterations: int
-) -> tuple[Policy, str]:
-    import casadi
-
     grid = problem._grid
-    first = problem.evaluate(guess)
-    table = first.path.to_numpy()
-    # States of very different sizes, and costs far from 1, stall IPOPT unless they are scaled.
-    scale = np.maximum(np.abs(table[:, : grid.size]).max(axis=0), 1.0)
-    scale = np.where(_fed_by_control(grid), scale.max(), scale)
-    cost_scale = abs(first.cost) / 100 or 1.0
-
-    scaled, controls = casadi.MX.sym("x", grid.size, grid.count), casadi.MX.sym("u", len(grid.low), grid.count)
-    states = casadi.horzcat(grid.before[: grid.size], casadi.diag(casadi.DM(scale)) @ scaled)
-    ends = (0,) if scheme == "euler" else (0, 1)
-    slopes = sum(_mapped(grid, [*grid.rates, grid.cost], states, controls, end) for end in ends)
-    gains: Any = slopes * (grid.step / len(ends))
-    defects = casadi.diag(casadi.DM(1 / scale)) @ (states[:, 1:] - states[:, :-1] - gains[: grid.size, :])
-
-    # A limit on one state is a bound, which IPOPT never crosses on its way to the optimum.
-    own = {slot.symbol: slot.column for slot in grid.slots if slot.lag == 0 and slot.column < grid.size}
-    lowest = np.full((grid.count, grid.size), -np.inf)
-    lowest[:, [own[limit] for limit in grid.limits if limit in own]] = 0.0
-    limits = [_scaled_limit(grid, f, table, states, controls) for f in grid.limits if f not in own]
-    slack = casadi.vertcat(*limits)
-
-    programme = {
-        "x": casadi.vertcat(casadi.vec(scaled), casadi.vec(controls)),
-        "f": casadi.sum2(gains[grid.size, :]) / cost_scale,
-        "g": casadi.vertcat(casadi.vec(defects), slack),
-    }
-    options: Any = {"print_level": 0, "sb": "yes", "tol": tolerance, "max_iter": max_iterations, "mu_init": 1e-3}
-    options |= {"bound_push": 1e-6, "bound_frac": 1e-6, "bound_relax_factor": 0.0, "acceptable_iter": 0}
-    solver = casadi.nlpsol(
-        "control", "ipopt", programme, {"ipopt": options, "print_time": False, "show_eval_warnings": False}
-    )
-    found = solver(
-        x0=np.concatenate([(table[1:, : grid.size] / scale).ravel(), table[:-1, grid.size :].ravel()]),
-        lbx=np.concatenate([lowest.ravel(), np.tile(grid.low, grid.count)]),
-        ubx=np.concatenate([np.full(lowest.size, np.inf), np.tile(grid.high, grid.count)]),
-        lbg=0.0,
-        ubg=np.concatenate([np.zeros(lowest.size), np.full(slack.numel(), np.inf)]),
-    )
-    status = solver.stats()
-    unknowns = found["x"].full().ravel()
-    path = np.vstack([grid.before[: grid.size], unknowns[: lowest.size].reshape(lowest.shape) * scale])
-    chosen = unknowns[lowest.size :].reshape(grid.count, -1)
-    table = np.column_stack([path, np.vstack([chosen, chosen[-1]])])
-    policy = grid.policy(table, float(found["f"]) * cost_scale, status["success"], status["iter_count"])
-    return policy, status["return_status"]
+    tried = []
+    for start, rival, settings in _starts(grid, guess, Settings(scheme, tolerance, max_iterations)):
+        policy, fault = _attempt(grid, start, rival, settings)
+        if not fault:
+            return replayed(grid, policy)
+        tried += [start, rivals.trial(grid, _controls(grid, policy))]
+    message = f"IPOPT did not converge to an optimum: {fault}. This is only the best control that was tried."
+    warnings.warn(message, SolverWarning, stacklevel=2)
+    best = min(tried, key=rank)
+    return replace(grid.policy(best.table, best.cost, False, policy.iterations), doubts=(message,))
 
 
-def _fed_by_control(grid: Discretised) -> list[bool]:
-    controls = [slot.symbol for slot in grid.slots if slot.column >= grid.size]
-    return [rate.has(*controls) for rate in grid.rates]
+def _starts(grid: Discretised, guess: Controls, settings: Settings) -> Iterator[tuple[Trial, Trial, Settings]]:
+    """Where to start, in turn, each with the rival that its answer must beat."""
+    guessed = rivals.trial(grid, np.clip(grid.controls(guess), grid.low, grid.high))
+    constant = rivals.best_constant(grid)
+    rival = rivals.require_finite(grid, min(guessed, constant, key=rank))
+    if grid.controls(guess).any() and np.isfinite(guessed.cost):
+        yield guessed, rival, settings
+    if np.isfinite(constant.cost):
+        yield constant, rival, settings
+    cheaper = descended(grid, rival, settings.max_iterations)
+    yield cheaper, min(rival, cheaper, key=rank), settings._replace(barrier=_NEARLY_THERE)
 
 
-def _scaled_limit(grid: Discretised, limit: sp.Expr, table: Any, states: Any, controls: Any) -> Any:
-    size = max(np.abs(grid.along(grid.function([limit]), table)).max(), 1.0)
-    # The control acts from the start of a step; a limit on states alone must hold at its end.
-    controlled = limit.has(*(slot.symbol for slot in grid.slots if slot.column >= grid.size))
-    return _mapped(grid, [limit], states, controls, 0 if controlled else 1).T / size
+def _attempt(grid: Discretised, start: Trial, rival: Trial, settings: Settings) -> tuple[Policy, str]:
+    """An answer, and why it is no optimum, if it is not."""
+    table = start.table
+    for _ in range(_RESCALINGS):
+        programme = Programme(grid, table, settings)
+        policy, status = programme.solve()
+        if not policy.converged:
+            return policy, status
+        table = policy.path.to_numpy()
+        if not (np.isfinite(table).all() and np.isfinite(policy.cost)):
+            return policy, "its path or its cost is not finite"
+        if (programme.sizes < _WELL_SCALED * sizes_of(grid, table)).all():
+            break
+    if settings.scheme == "trapezoid":
+        others = [rival._replace(cost=programme.cost_of(rival.table))]
+    else:
+        again = rivals.trial(grid, _controls(grid, policy))
+        if abs(again.cost - policy.cost) > _SAME_COST * programme.sizes[-1]:
+            return policy, f"its control, run again, costs {again.cost:.6g} and not {policy.cost:.6g}"
+        others = [rival, *rivals.neighbours(grid, _controls(grid, policy))]
+    if better := [other.cost for other in others if other.beats(policy.cost)]:
+        return policy, f"it costs {policy.cost:.6g}, where another control costs {min(better):.6g}"
+    return policy, ""
+
+
+def _controls(grid: Discretised, policy: Policy) -> np.ndarray:
+    return policy.path.to_numpy()[:-1, grid.size :]

@@ -9,15 +9,15 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from compendium.project.edits import published_source
+from compendium.project.edits import source_at_baseline
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.paths import FOR_FIGURES, FOR_SITE
 from compendium.run.build import build
 from compendium.run.execute import execute
-from compendium.run.publishing import Publisher, publisher_at
 from compendium.run.site import index_pages, notebook_pages
 from compendium.run.workers import Job, Workers
+from compendium.run.writer import Writer, writer_at
 
 FILES = Path(__file__).parent / "files"
 MARKER = ".buildinfo"  # Sphinx leaves it in every site
@@ -38,16 +38,16 @@ def site(root: Path) -> Path:
     notebooks = sorted(all_notebooks(root), key=lambda notebook: notebook.role != "overview")
     first = f"notebooks/{notebooks[0].name}"
 
-    with publisher_at(root, ".build/site") as publisher:
-        folder = publisher.scratch()
+    with writer_at(root, ".build/site") as writer:
+        folder = writer.scratch()
         with Workers(len(notebooks)) as workers:
-            futures = {nb: workers.submit(nb.name, functools.partial(_executed, nb, publisher)) for nb in notebooks}
+            futures = {nb: workers.submit(nb.name, functools.partial(_executed, nb, writer)) for nb in notebooks}
             html = render(root, {notebook: future.result() for notebook, future in futures.items()}, folder)
         notebook_pages.copy_scripts(html / "_static")
         (html / "index.html").write_text(REDIRECT.format(page=f"{first}.html"), encoding="utf-8")
         (html / ".nojekyll").touch()  # or GitHub Pages hides _static/
         drafts: dict[Path, Path | None] = {target / f.relative_to(html): f for f in html.rglob("*") if f.is_file()}
-        publisher.publish(drafts | {file: None for file in target.rglob("*") if file.is_file() and file not in drafts})
+        writer.replace(drafts | {file: None for file in target.rglob("*") if file.is_file() and file not in drafts})
     return target / "index.html"
 
 
@@ -62,17 +62,20 @@ def render(root: Path, documents: dict[Notebook, dict[str, Any]], folder: Path, 
     return html
 
 
-def _executed(notebook: Notebook, publisher: Publisher, job: Job) -> dict[str, Any]:
+def _executed(notebook: Notebook, writer: Writer, job: Job) -> dict[str, Any]:
     """A notebook with sliders is run again, to record what they draw."""
-    text, root = published_source(notebook.source), notebook.root
+    text, root = source_at_baseline(notebook.source), notebook.root
     if ".explore(" not in text:
         return json.loads(notebook.executed.read_text(encoding="utf-8"))
-    options: Any = {"root": root, "folder": root, "variables": {FOR_FIGURES: "1", FOR_SITE: "1"}}
-    return json.loads(json.dumps(execute(notebook.source, publisher.scratch(), text=text, job=job, **options)))
+    variables = {FOR_FIGURES: "1", FOR_SITE: "1"}
+    executed = execute(
+        notebook.source, writer.scratch(), root=root, folder=root, variables=variables, job=job, text=text
+    )
+    return json.loads(json.dumps(executed))
 
 
 def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) -> None:
-    """Lay the pages out as the project has them, so that their relative links hold. Only linked files are published."""
+    """Lay the pages out as the project has them, so that their links hold. Only linked files reach the site."""
     for name in ("docs", "data", "figures", "lib", "tools", "tests", "benchmarks"):
         if (root / name).is_dir():
             shutil.copytree(root / name, source / name, ignore=shutil.ignore_patterns(".*", "__pycache__"))
@@ -106,7 +109,7 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
         shutil.copyfile(notebook.executed, source / "executed" / notebook.executed.name)
         page = notebook_pages.page(notebook, document, contents if notebook == first else "")
         (source / "notebooks" / notebook.executed.name).write_text(json.dumps(page), encoding="utf-8")
-        (source / "notebooks" / notebook.source.name).write_text(published_source(notebook.source), encoding="utf-8")
+        (source / "notebooks" / notebook.source.name).write_text(source_at_baseline(notebook.source), encoding="utf-8")
 
 
 def _toctree(caption: str, entries: list[str]) -> str:

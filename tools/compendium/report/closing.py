@@ -1,0 +1,109 @@
+"""How a notebook ends: what was changed, the verdicts, and the errata."""
+
+from collections.abc import Callable, Sequence
+
+import pandas as pd
+
+from compendium.claims import judgement, views
+from compendium.claims.ledger import Claims
+from compendium.claims.readings_panel import ReadingsPanel, can_be_drawn
+from compendium.claims.verdicts import VERDICTS, Tested
+from compendium.project import comparison
+from compendium.prose import say
+from compendium.report.caveats import Caveats
+from compendium.report.folder import Folder
+from compendium.report.live_parameters import LiveParameters
+from compendium.report.text import show
+
+
+class Closing:
+    def __init__(self, folder: Folder, caveats: Caveats, claims: Claims, in_force: LiveParameters | None) -> None:
+        self._folder = folder
+        self._caveats = caveats
+        self._claims = claims
+        self._in_force = in_force
+        self._headlines: dict[str, tuple[float, str]] = {}
+
+    def headline(self, quantity: str, value: float, unit: str) -> None:
+        self._headlines[quantity] = (float(value), unit)
+        rows = [(name, *entry) for name, entry in self._headlines.items()]
+        self._folder.save("extra_summary", pd.DataFrame(rows, columns=["quantity", "value", "unit"]))
+
+    def compare(self) -> None:
+        if not self._in_force:
+            return
+        if self._headlines:
+            self._caveats.departures.check_file(self._folder.path / comparison.SUMMARY)
+        rows = comparison.beside_the_paper(self._in_force.notebook, self._in_force.values(), self._folder.path)
+        has_departed = self._caveats.has_departed()
+        if rows and (self._caveats.changed or has_departed) and not self._caveats.warn_if_outdated():
+            table = pd.DataFrame([row.texts() for row in rows], columns=comparison.COLUMNS)
+            show(table, caption="What you changed, and what that changed.")
+        if has_departed:
+            show(self._caveats.departures.table(), caption="The outputs that differ from the published ones.")
+
+    def judge(self, figure: Callable[..., object]) -> None:
+        """`figure` is the report's."""
+        if "data" in self._caveats.changed:
+            self.compare()
+            say("With your own counts there are no claims to judge.")
+            return
+        if self._caveats.warn_if_outdated():
+            return
+        complete = self._claims.complete()
+        paper = self._claims.paper
+        tested = self._claims.tested
+        self._folder.write("extra_findings", judgement.findings(tested))
+        self._folder.write("extra_readings", judgement.readings(tested))
+        self._folder.write("results", judgement.results(paper, tested, as_published=not self._caveats.changed))
+        self.compare()
+
+        # Only now is it known whether these are the published results, so they are written again with any caveat.
+        caveat = self._caveats.for_verdicts()
+        results = judgement.results(paper, tested, as_published=not caveat)
+        results["reason"] = caveat + results["reason"]
+        self._folder.save("results", results)
+        self._caveats.warn_of_changes()
+        caption = "<b>The main results.</b> The outcome says whether each follows from the paper's equations and data."
+        views.show_html(views.results_table(results, caption))
+        _draw_readings(complete, figure)
+
+        tally = results["outcome"].value_counts()
+        outcomes = "; ".join(f"{word}, {tally[word]}" for word in judgement.OUTCOMES if word in tally)
+        self._list_claims(paper.authors, " ".join(results["result"]), f"Of the main results: {outcomes}.", paper.rely)
+        self._folder.remove("extra_errata.csv", "errata.md")  # of an earlier run into this folder
+        if not caveat:
+            errata = judgement.errata(paper, tested)
+            self._folder.save("extra_errata", errata)
+            self._folder.save_text("errata.md", judgement.errata_page(paper, errata))
+
+    def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
+        if self._caveats.warn_if_outdated():
+            return
+        self._caveats.departures.check_verdicts(self._claims.tested.values())
+        self.compare()
+        self._caveats.warn_of_changes()
+        tally = self._claims.frame()["verdict"].value_counts()
+        counts = ", ".join(f"{tally.get(verdict, 0)} {verdict}" for verdict in VERDICTS)
+        say(f"**{tally.sum()} claims:** {counts}. {self._caveats.for_verdicts()}{assessment}")
+        self._list_claims(paper, conclusion, assessment)
+
+    def _list_claims(self, paper: str, conclusion: str, assessment: str, rely: str = "") -> None:
+        claims = self._claims.frame()
+        caveat = self._caveats.for_verdicts()
+        self._folder.save("claims", claims.assign(note=(caveat + claims["note"]).str.strip()))
+        summary = {"paper": paper, "conclusion": conclusion, "assessment": caveat + assessment, "rely": caveat or rely}
+        self._folder.save("extra_conclusion", pd.DataFrame([summary]))
+        views.show_html(views.claims_table(claims, self._claims.tested))
+
+
+def _draw_readings(claims: Sequence[Tested], figure: Callable[..., object]) -> None:
+    drawable = [each for each in claims if can_be_drawn(each)]
+    if not drawable:
+        return
+    title = "Does a verdict depend on how we read the paper?"
+    caption = (
+        "Each mark is one way to read the paper. Each row has a scale of its own, whose ends are written"
+        " beside it. Where a row has marks of several kinds, the verdict depends on the reading."
+    )
+    figure("readings", title, ReadingsPanel(drawable), height=1.2 + 0.42 * len(drawable), caption=caption)
