@@ -49,7 +49,7 @@ import pandas as pd
 import sympy as sp
 
 from compendium import own_counts, read_printed, running_totals, start
-from compendium.report import Diagram, Plot, day, equations, say, show
+from compendium.report import Diagram, Plot, day, equations, plain, say, show
 from episolve import Flow, Model, simulate
 from episolve.infer import Fit, doubling_time, fit, growth_rate, profile, profile_interval
 from episolve.solve import Steps
@@ -95,8 +95,8 @@ engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 data: str = ""  # your own file of counts | - | file | ours
 region: str = ""  # the place to take from that file | - | - | setting
 columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy or ymd, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes or no, if the file does not show it | - | - | setting
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
 decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
@@ -140,11 +140,16 @@ papers_improved["gamma"] = [gamma_1_improved, gamma_2_improved, gamma_3_improved
 
 # %%
 def three_periods(days: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
-    """They follow one another, and shrink in proportion if the days are too few."""
-    lengths = np.array([days_1, days_2, days_3])
-    lengths = lengths * min(len(days), lengths.sum()) // lengths.sum()
-    if lengths.min() < 5:
-        raise ValueError(f"The {len(days)} days of counts from first_day cannot hold days_1, days_2 and days_3.")
+    """They follow one another. For a short file of your own they shrink in proportion."""
+    asked = np.array([days_1, days_2, days_3])
+    lengths = asked * min(len(days), asked.sum()) // asked.sum()
+    too_long = (
+        f"days_1, days_2 and days_3 add up to {asked.sum()}, but the counts have {len(days)} days from first_day."
+    )
+    if lengths.min() < 5 or (asked.sum() > len(days) and not data):
+        raise ValueError(too_long)
+    if asked.sum() > len(days):
+        say(f"{plain(too_long)} So **the periods are shortened** to {lengths[0]}, {lengths[1]} and {lengths[2]} days.")
     return {k: days[end - length : end] for k, length, end in zip(period, lengths, lengths.cumsum(), strict=True)}
 
 

@@ -114,6 +114,10 @@ fallback = "lsoda" if engine == "lsoda" else "auto"  # some runs are too stiff f
 
 # %%
 initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
+outside_S = {f"{x}(0)": people for x, people in initial.items() if x != "S" and people}
+if sum(outside_S.values()) >= N0:
+    listed = ", ".join(f"{name} = {people:,g}" for name, people in outside_S.items())
+    raise ValueError(f"The population N0 is {N0:,g}, so it leaves nobody susceptible beside {listed}.")
 meanings = ["susceptible", "one dose", "two doses", "exposed", "infectious, no symptoms", "infectious, symptoms"]
 meanings += ["in quarantine", "dead", "in hospital", "recovered"]
 table_1 = pd.DataFrame({"meaning": meanings, "day 0": initial.values()}, pd.Index(initial, name="variable"))
@@ -460,8 +464,6 @@ per_capita = Model(*mended, where=per_head, order=compartments)
 
 # %%
 province = initial | {"S": N0 - sum(initial.values()) + S0}
-if province["S"] <= 0:
-    raise ValueError("N0 must exceed the people who start outside S.")
 models = {"as printed": wasit, "conserving": conserving, "conserving, per head": per_capita}
 starts = {"as printed": initial, "conserving": province, "conserving, per head": province}
 

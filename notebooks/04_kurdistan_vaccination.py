@@ -129,6 +129,11 @@ greek = dict(zip(names.split(), letters.split(), strict=True))
 rates = {name: report.parameters[name] for name in greek}
 params = rates | {"N": N}
 initial = {"S": S0, "V": V0, "I": I0, "U": U0, "W": W0, "R": recovered0}
+if sum(initial.values()) > N:
+    crowded = f"N is {N:,.0f}, but the compartments start with {sum(initial.values()):,.0f} people."
+    if beta * S0 / N > 10:  # the most that we allow beta itself
+        raise ValueError(f"{crowded} One case would infect {beta * S0 / N:,.0f} a day. Change N and S0 together.")
+    say(f"**{crowded}** Infection is therefore faster than β alone suggests. Change N and S0 together.")
 
 # %%
 table_1 = pd.DataFrame({"value": {f"{x}(0)": people for x, people in initial.items()} | params})

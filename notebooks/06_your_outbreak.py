@@ -23,6 +23,8 @@
 # files it can read.
 
 # %% tags=["folded"]
+import warnings
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -41,7 +43,7 @@ from episolve.infer import (
     same_as_last_week,
     score_forecasts,
 )
-from episolve.solve import ControlProblem, Steps, solve_by_transcription
+from episolve.solve import ControlProblem, SolverWarning, Steps, solve_by_transcription
 
 # %% [markdown]
 # ## Parameters
@@ -52,8 +54,8 @@ from episolve.solve import ControlProblem, Steps, solve_by_transcription
 data: str = ""  # your own file of counts | - | file | setting
 region: str = ""  # the place to take from that file | - | - | setting
 columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy or ymd, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes or no, if the file does not show it | - | - | setting
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
 decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
@@ -151,8 +153,9 @@ report.headline("cases", counts["cases"].sum(), "people")
 say(
     f"We look at {plain(place)}, from {day(counts.index[0])} to {day(today)}, with a population of **{population:,.0f}**."
 )
-if data and population == 6e6:
-    say("That population is the default. **Give your own as `population`**: the fit and the schedule use it.")
+has_own_population = population != 6e6
+if data and not has_own_population:
+    say("That is the default. **If it is not yours, set `population`**: the fit and the schedule use it.")
 
 
 # %%
@@ -183,6 +186,7 @@ report.figure("curve", f"Daily counts: {place}", *map(curve, counts), columns=1,
 
 # %%
 too_few = {"One of the last weeks has a gap or under 12 cases.": len(weekly) < 14 or not (weekly[-14:] >= 12).all()}
+too_few["The newest report covers over two weeks, so it says nothing of any one week."] = reports["days"].iloc[-1] > 14
 too_few["What is reported changed in the last three weeks."] = not review.is_settled(21)
 if goes_ahead("doubling time", too_few | {"The newest reports are in doubt.": bool(doubt)}):
     rate = growth_rate(weekly[-14:])
@@ -220,10 +224,12 @@ is_daily = reports["days"][recent.index.min() :].median() == 1 if len(recent) el
 recent = recent if is_daily else recent[len(recent) % 7 :]
 rows = recent if is_daily else recent.rolling(7).sum()[6::7]  # counts that were shared out would seem to have no noise
 immune = max(so_far - recent.sum(), 0)
+advice = "" if has_own_population else " If the default is not yours, set `population`."
 obstacles = {
     "It needs 28 days of like counts after a week with 12 cases.": recent.count() < 28,
     "The reports are too few for pieces of `piece_days`.": rows.count() < 2 * (len(recent) // piece_days + 1),
-    "The cases exceed half the population: give `population`.": so_far > population / 2,
+    f"The cases exceed half the population, and this model lets nobody be infected twice.{advice}": so_far
+    > population / 2,
 }
 if fitted := goes_ahead("SIR fit", obstacles):
     changes, gamma = list(recent.index[len(recent) % piece_days + piece_days :: piece_days]), 1 / mean_si
@@ -237,6 +243,7 @@ if fitted := goes_ahead("SIR fit", obstacles):
         {"beta": (0, 15 * gamma), "I": (0.01, population / 2)},
         loss="negbin",
         starts=1,
+        gaps="unknown",
     )
 
 # %%
@@ -304,7 +311,7 @@ if forecasting := goes_ahead("forecast", obstacles):
         ahead["q0.025"] *= other.clip(upper=1)
         ahead["q0.975"] *= other.clip(lower=1)
     ahead = ahead[ahead["q0.975"].cumsum() <= population - so_far]
-    forecasting = goes_ahead("forecast", {"Its interval exceeds the people left: check `population`.": ahead.empty})
+    forecasting = goes_ahead("forecast", {f"Its interval exceeds the people who are left.{advice}": ahead.empty})
 
 # %%
 if forecasting:
@@ -375,7 +382,12 @@ if planning := goes_ahead("vaccination schedule", obstacles):
     problem = ControlProblem(
         vaccinated, values, now, "D1 * I + D2 / 2 * u**2", plan_days, step=step, nonnegative=limits
     )
-    idle, best = problem.evaluate(0), solve_by_transcription(problem, tolerance=1e-9)
+    with warnings.catch_warnings(action="ignore", category=SolverWarning):  # we act on its doubts ourselves
+        best = solve_by_transcription(problem, tolerance=1e-9)
+        while best.converged and best.doubts and problem.step > step / 8:
+            problem = replace(problem, step=problem.step / 2)
+            best = solve_by_transcription(problem, tolerance=1e-9)
+    idle = problem.evaluate(0)
 
 # %%
 if planning:
@@ -383,6 +395,7 @@ if planning:
     doses = (best.path["u"] * best.path["S"]).set_axis(dates)
     averted = 100 * (1 - best.path["I"].sum() / idle.path["I"].sum())
     obstacles = {"The optimiser did not converge.": not best.converged}
+    obstacles["The schedule does not hold when we check it at finer steps of time."] = bool(best.doubts)
     obstacles["At the weights D1 and D2, vaccinating averts under 1% of the infectious days."] = averted < 1
     planning = goes_ahead("vaccination schedule", obstacles)
 
@@ -393,7 +406,7 @@ if planning:
     caption = "The doses come early, and the two curves part only after the delay."
     report.figure("schedule", f"The optimal vaccination: {place}", *panels, caption=caption)
     report.headline("infectious days averted", averted, "%")
-    given = float(f"{step * doses.iloc[:-1].sum():.2g}")
+    given = float(f"{problem.step * doses.iloc[:-1].sum():.2g}")
     say(
         f"The schedule gives about {given:,.0f} doses in {plan_days} days, and averts {averted:.0f}% of the infectious days."
     )

@@ -35,6 +35,7 @@ def test_the_librarys_examples_run():
     names = {}
     exec("\n".join(examples("library.md")), names)
     assert names["found"].params["beta"] == pytest.approx(0.3, rel=0.02)
+    pd.testing.assert_series_equal(names["again"].dropna(), names["found"].fitted["cases"])
     assert names["best"].converged
 
 

@@ -127,7 +127,7 @@ def test_final_zeros_are_unknown_only_after_busy_days(series):
 @settings(max_examples=150, derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
 @given(st.lists(st.none() | st.integers(0, 30) | st.integers(0, 10**7), min_size=1, max_size=40).filter(any))
 def test_any_running_total_is_kept_and_no_day_is_negative(series, totals):
-    cases = read(series(cases=totals), cumulative=True).cases
+    cases = read(series(cases=totals), cumulative="revised").cases
     assert len(cases) == len(totals)
     assert cases.sum() == [total for total in totals if total][-1]
     assert cases.min() >= 0

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from episolve import Flow, Model, simulate
-from episolve.infer import bootstrap, fit
+from episolve.infer import bootstrap, fit, profile
 from episolve.solve import SolverWarning, Steps, simulate_many
 from models import SIR
 
@@ -122,3 +122,14 @@ def test_the_rows_of_a_bootstrap_give_bands():
     assert runs["I"][40].min() < PATH["I"][40] < runs["I"][40].max()
     with pytest.raises(ValueError, match="1 sample or more"):
         bootstrap(found, samples=0)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_cost_that_overflows_spoils_neither_a_fit_nor_a_profile():
+    growth = Model(Flow(None, "I", "r * I"))
+    seen = pd.DataFrame({"I": 10 * np.exp(0.05 * np.arange(120)) * np.random.default_rng(0).normal(1, 0.05, 120)})
+    found = fit(growth, seen, {}, {"I": 10}, {"r": (0, 8), "I": (1, 100)})
+    assert found.params["r"] == pytest.approx(0.05, rel=0.05)
+    with pytest.warns(SolverWarning, match="did not converge"):
+        costs = profile(found, "r", [0.05, 0.1, 3, 8])["cost"]
+    assert np.isinf(costs).tolist() == [False, False, True, True]

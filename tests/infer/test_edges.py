@@ -23,7 +23,8 @@ from episolve.infer import (
     sensitivities,
     sobol,
 )
-from episolve.infer.dated import daily, spacing
+from episolve.infer.covering import daily
+from episolve.infer.dated import spacing
 from episolve.infer.uncertainty import _widening
 from episolve.solve import SolverWarning, Steps, simulate_many
 from episolve.solve.switches import switches

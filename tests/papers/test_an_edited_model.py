@@ -38,7 +38,5 @@ def test_its_verdicts_do_not_test_the_paper(edited, tmp_path):
 def test_the_overview_reads_what_was_published(edited, tmp_path, monkeypatch):
     monkeypatch.setenv("COMPENDIUM_HOME", str(tmp_path))
     before, results = read_outputs("results"), tmp_path / "figures" / NAME / "results.csv"
-    (kept := tmp_path / "figures" / ".published" / NAME).mkdir()
-    shutil.copy(results, kept)
     edit(results, "does not stand", "stands")
     pd.testing.assert_frame_equal(read_outputs("results"), before)

@@ -106,3 +106,34 @@ def test_your_outbreak_forecasts_no_more_cases_than_people_from_a_line_list(tmp_
     forecast = pd.read_csv(out / "extra_forecast.csv")
     assert len(forecast) < 4
     assert forecast["high"].sum() + len(days) <= 25_000
+
+
+@pytest.mark.parametrize(
+    ("number", "assignments", "words"),
+    [
+        ("01", ["days_3=1000"], "days_3 add up to 1101"),
+        ("03", ["N0=1000", "Q0=1000"], "N0 is 1,000, so it leaves nobody susceptible"),
+        ("04", ["N=1000"], "Change N and S0 together"),
+    ],
+)
+def test_a_value_at_the_end_of_its_range_is_refused_by_its_name(tmp_path, number, assignments, words):
+    printed = compendium(tmp_path, "run", number, *assignments, "--out", "out", status=1, COMPENDIUM_HOME=str(ROOT))
+    assert words in printed
+    assert f"You changed {assignments[0].partition('=')[0]} (" in printed
+
+
+def test_your_outbreak_takes_no_weeks_growth_from_months_and_asks_for_nothing_that_it_has(tmp_path):
+    months = pd.date_range("2023-01-31", periods=24, freq="ME")
+    pd.DataFrame({"date": months, "new_cases": 3000 + 9 * months.month}).to_csv(tmp_path / "months.csv", index=False)
+    out = run(tmp_path, "06", "data=months.csv", "population=100000")
+    reasons = pd.read_csv(out / "extra_skipped.csv", index_col="step")["reason"]
+    assert "covers over two weeks" in reasons["doubling time"]
+    assert not reasons.str.contains("`population`").any()
+    assert summary(out).index.tolist() == ["cases"]
+
+
+def test_your_outbreak_shortens_the_step_of_its_schedule_itself(tmp_path):
+    cases = np.random.default_rng(0).poisson(20 * np.exp(0.11 * np.arange(50)))
+    out = run(tmp_path, "06", *write_counts(tmp_path, cases), "population=1e7", "bootstrap_samples=10")
+    assert '"stderr"' not in (out / "06_your_outbreak.ipynb").read_text("utf-8")
+    assert (out / "extra_schedule.png").exists()

@@ -126,7 +126,7 @@ def test_a_heatmaps_cell_has_its_number_and_its_mark():
         assert mesh.get_array().reshape(TABLE.shape)[int(rows[cell.series]), int(columns[cell.x])] == cell.y
         assert TABLE.loc[cell.series, cell.x] == cell.y
     assert dots.get_offsets().tolist() == [[columns["left"], rows["bottom"]]]
-    assert (bar.get_ylabel(), bar.get_ylim()) == ("size", (1, 7))
+    assert (bar.get_ylabel(), bar.get_ylim()) == ("size", pytest.approx((1, 7)))
     assert sum(mesh.to_rgba(7.0)[:3]) < sum(mesh.to_rgba(1.0)[:3])  # darker is more
 
 

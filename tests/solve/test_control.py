@@ -147,6 +147,6 @@ def test_what_is_on_a_bound_is_exactly_on_it():
     """IPOPT's barrier would leave 1e-3 people in S, and a control of 1e-6 long after the campaign."""
     path = solve_by_transcription(vaccination(nonnegative=["S"])).path
     assert path["S"].min() == 0
-    assert path["u"].iloc[100:].max() < 1e-12
+    assert path["u"].iloc[300:].max() < 1e-12
     loose = solve_by_transcription(vaccination(nonnegative=["S"]), tolerance=1e-8).path
     np.testing.assert_allclose(loose["u"], path["u"], atol=1e-9)

@@ -9,7 +9,7 @@ import pytest
 from engines import on_both_engines
 from episolve import Flow, Model, simulate
 from episolve.infer import fit, sensitivities
-from episolve.solve import ControlProblem, Steps, simulate_many
+from episolve.solve import ControlProblem, SolverWarning, Steps, simulate_many
 from models import PAPER_RUNS, declared
 
 ROOT_PI = math.sqrt(math.pi)
@@ -82,6 +82,19 @@ def test_a_delay_is_fixed_and_not_negative(tau):
         simulate(Model(Flow("X", None, "X(t - tau)")), {"tau": tau}, {"X": 1}, 3)
 
 
+def test_a_steps_in_a_delayed_name_warns_that_it_has_no_past_and_its_remedy_works():
+    flows = Flow("S", "E", "new"), Flow("I", "R", "0.2 * I")
+    where, start, level = {"new": "b * S * I / 1e4"}, {"S": 9990, "E": 12, "I": 10}, {"b": Steps([0.4, 0.4], [20])}
+    short = Model(*flows, Flow("E", "I", "new(t - 3)"), where=where)
+    with pytest.warns(SolverWarning, match="b is a Steps .* 0 before day 0"):
+        simulate(short, level, start, 60)
+    with pytest.warns(SolverWarning, match="b is a Steps .* 0 before day 0"):
+        simulate_many(short, level, start, 60, pd.DataFrame({"b_1": [0.4]}))
+    spelt_out = Model(*flows, Flow("E", "I", "b * S(t - 3) * I(t - 3) / 1e4"), where=where)
+    np.testing.assert_allclose(simulate(spelt_out, level, start, 60), simulate(short, {"b": 0.4}, start, 60), rtol=1e-7)
+
+
+@pytest.mark.filterwarnings("ignore:u is a Steps within")
 def test_delayed_shorthand_delays_its_steps_and_controls_but_not_its_constants():
     short = Model(Flow("S", "V", "doses(t - 3)"), where={"doses": "rho * effort * S", "effort": "u"})
     spelt_out = Model(Flow("S", "V", "rho * u(t - 3) * S(t - 3)"))

@@ -79,23 +79,3 @@ def shared_out(values: Array, days: Any, covered: Any) -> Array:
         totals = PchipInterpolator(ends, np.cumsum([0, *values[rows]]))(np.arange(ends[0], ends[-1] + 1))
         shared[ends[0] : ends[-1]] = values[rows] if covered[rows].max() == 1 else np.maximum(np.diff(totals), 0)
     return shared
-
-
-def daily(counts: pd.Series) -> pd.Series:
-    """A row a day, NaN where none is known. A longer row's count is shared out along a smooth running total."""
-    if isinstance(counts.index, pd.DatetimeIndex) and counts.index.tz is None and counts.index.freqstr == "D":
-        return counts
-    counts = in_order(counts)
-    if counts.empty:
-        return counts
-    days, covered = spacing(counts.index)
-    if days[-1] == len(days) - 1:
-        return counts
-    days = days + covered[0]
-    shared = shared_out(counts.to_numpy(dtype=float), days, covered)
-    offsets = np.arange(days[-1]) - covered[0] + 1
-    if not isinstance(counts.index, pd.DatetimeIndex):
-        return pd.Series(shared, pd.Index(counts.index[0] + offsets, name="day"))
-    every = (counts.index[0] + pd.to_timedelta(offsets, unit="D")).to_numpy(copy=True)
-    every[days - 1] = counts.index  # with their own times of day
-    return pd.Series(shared, pd.DatetimeIndex(every))

@@ -123,6 +123,7 @@ def fit(
     workers: int | None = None,
     engine: str | None = None,
     max_evaluations: int = 500,
+    gaps: str | None = None,
 ) -> Fit:
     """Find the parameters with which a model is nearest to the counts.
 
@@ -133,9 +134,10 @@ def fit(
     model : Model
         The flows, without delays.
     observed : DataFrame
-        Rows by date, or one for every day from day 0; NaN is a gap. A column named after a compartment is its size
-        on that day. One named after a total of `Model.counting` is the *new* count of that day, or since the
-        column's last report if it is reported weekly. A count that reaches back before day 0 is left out.
+        Rows by date, or one for every day from day 0, with NaN for no count. A column named after a compartment
+        is its size on that day. One named after a total of `Model.counting` is the *new* count of that day, or since
+        the column's last report if it is reported weekly. A count that reaches back before day 0 is left out.
+        A day's count runs from that date to the next, so it is ``path.diff().shift(-1)`` of a simulated `path`.
     params : mapping of str to float or Steps
         The fixed values, with rates per day, and first guesses for the free ones. A free one that is left out
         starts in the middle of its bounds.
@@ -162,6 +164,9 @@ def fit(
         The integrator. None takes the one set by `use_engine`.
     max_evaluations : int, default 500
         The runs of the model after which one search gives up.
+    gaps : {"unknown", "pooled"}, default None
+        Whether a count that follows NaN or missing rows holds their days too ("pooled"), or only its own. None goes by
+        what `read_cases` found, or else by the rows' schedule, and warns if the counts make another reading likelier.
 
     Returns
     -------
@@ -171,8 +176,8 @@ def fit(
     Warns
     -----
     SolverWarning
-        If the best search did not converge, if a level line is nearer to the counts than the fit is, or if a column
-        looks like a running total.
+        If the best search did not converge, if a level line is nearer to the counts than the fit is, if a column
+        looks like a running total, or if it had to assume what a gap means.
 
     References
     ----------
@@ -195,7 +200,7 @@ def fit(
         raise ValueError("starts must be at least 1, and dispersion a number above 0 for the negbin loss alone.")
     observed = in_order(observed)
     first_loss = Loss(loss, dispersion or 10.0) if loss == "negbin" else Loss(loss)
-    objective = Objective(model, observed, params, start, free, first_loss, engine, max_evaluations)
+    objective = Objective(model, observed, params, start, free, first_loss, engine, max_evaluations, gaps)
     guesses = _guesses(objective, starts, seed)
     searches = parallel(workers)(delayed(minimise)(objective, guess) for guess in guesses)
     least = min(search.cost for search in searches)
@@ -211,7 +216,7 @@ def fit(
         warnings.warn(f"The fit did not converge in {max_evaluations} evaluations.", SolverWarning, stacklevel=2)
     (run := objective.run(best.point)).warn()
     fitted = objective.as_observed(run.states)
-    for doubt in doubts_about(objective, fitted):
+    for doubt in (*objective.doubts, *doubts_about(objective, fitted)):
         warnings.warn(doubt, SolverWarning, stacklevel=2)
     estimates, curves = pd.Series(best.point, objective.names), pd.DataFrame(fitted, observed.index, observed.columns)
     return Fit(estimates, *objective.inputs(best.point), best.cost, best.converged, curves, objective)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from episolve.infer.dated import daily
+from episolve.infer.covering import daily
 from episolve.infer.growth import lag_weights
 from episolve.solve.inputs import Array
 

@@ -7,19 +7,23 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from episolve.infer.dated import daily, dates_of, days_of, in_order
+from episolve.infer.covering import covering, daily, on_rows, roughness
+from episolve.infer.dated import dates_of, days_of, in_order
 from episolve.infer.noise import variance_ratio
 from episolve.solve.inputs import Array
 
 
-def growth_rate(counts: pd.Series) -> float:
+def growth_rate(counts: pd.Series, *, gaps: str | None = None) -> float:
     """The rate of exponential growth: the slope of a least-squares line through the logarithm of the counts.
 
     Parameters
     ----------
     counts : Series
         Counts by date, or by ``day`` as `simulate` gives it; any other rows are a day apart. Zeros and gaps are
-        left out.
+        left out. A count that holds several days is taken as so many a day, at the middle of them.
+    gaps : {"unknown", "pooled"}, default None
+        Whether a count that follows NaN or missing rows holds their days too ("pooled"), or only its own. None goes by
+        what `read_cases` found, or else by the rows' schedule, and warns if the counts make another reading likelier.
 
     Returns
     -------
@@ -33,22 +37,43 @@ def growth_rate(counts: pd.Series) -> float:
     0.693
     """
     counts = in_order(counts)
-    values = counts.to_numpy(dtype=float)
-    if (values > 0).sum() < 2:
+    if (counts.to_numpy(dtype=float) > 0).sum() < 2:
         return math.nan
-    days, logs = days_of(counts.index)[values > 0], np.log(values[values > 0])
-    centred = days - days.mean()
+    days, values = _counts_a_day(counts, gaps)
+    is_used = values > 0
+    if is_used.sum() < 2:
+        return math.nan
+    logs = np.log(values[is_used])
+    centred = days[is_used] - days[is_used].mean()
     return float(centred @ (logs - logs[0]) / (centred @ centred))
 
 
-def doubling_time(counts: pd.Series) -> float:
+def _counts_a_day(counts: pd.Series, gaps: str | None) -> tuple[Array, Array]:
+    """Only here may the counts also be a stock or a running total, which is the same whatever the rows' spacing."""
+    days = days_of(counts.index)
+    if (days % 1).any():
+        return days, counts.to_numpy(dtype=float)
+    found = covering(counts, gaps)
+    known = found.counts > 0
+    as_new = roughness(days[known], found.counts[known], found.covered[known])
+    as_levels = roughness(days[known], found.counts[known], np.ones(known.sum()))
+    if gaps is None and as_levels.sum() <= as_new.sum() * (1 + 1e-9):
+        return days, found.counts
+    found.warn()
+    return days - (found.covered - 1) / 2, found.counts / found.covered
+
+
+def doubling_time(counts: pd.Series, *, gaps: str | None = None) -> float:
     """The days in which the counts double: ln 2 over their `growth_rate`.
 
     Parameters
     ----------
     counts : Series
         Counts by date, or by ``day`` as `simulate` gives it; any other rows are a day apart. Zeros and gaps are
-        left out.
+        left out. A count that holds several days is taken as so many a day, at the middle of them.
+    gaps : {"unknown", "pooled"}, default None
+        Whether a count that follows NaN or missing rows holds their days too ("pooled"), or only its own. None goes by
+        what `read_cases` found, or else by the rows' schedule, and warns if the counts make another reading likelier.
 
     Returns
     -------
@@ -62,7 +87,7 @@ def doubling_time(counts: pd.Series) -> float:
     >>> round(doubling_time(pd.Series([10, 20, 40], pd.date_range("2020-03-01", periods=3, freq="7D"))), 6)
     7.0
     """
-    rate = growth_rate(counts)
+    rate = growth_rate(counts, gaps=gaps)
     return math.log(2) / rate if rate else math.inf
 
 
@@ -97,6 +122,7 @@ def reproduction_number(
     min_cases: float = 12,
     dispersion: float | str | None = None,
     weights: Sequence[float] | None = None,
+    gaps: str | None = None,
 ) -> pd.DataFrame:
     """Rt, the cases that one case causes at a given time, from the counts alone.
 
@@ -122,6 +148,9 @@ def reproduction_number(
     weights : sequence of float, default None
         The serial interval as a table, whose entry k is the share at a lag of k days. It replaces `mean_si` and
         `sd_si`.
+    gaps : {"unknown", "pooled"}, default None
+        Whether a count that follows NaN or missing rows holds their days too ("pooled"), or only its own. None goes by
+        what `read_cases` found, or else by the rows' schedule, and warns if the counts make another reading likelier.
 
     Returns
     -------
@@ -143,7 +172,10 @@ def reproduction_number(
         raise ValueError("Rt needs some days of cases, a window of 1 day or more, and a level between 0 and 1.")
     if (cases < 0).any():
         raise ValueError(f"Rt needs counts of 0 or more, but {(cases < 0).idxmax()} is negative.")
-    series = daily(cases)
+    rows = in_order(cases)
+    found = covering(rows, gaps)
+    found.warn()
+    series = daily(rows, found)
     counts = series.to_numpy(dtype=float)
     lags = lag_weights(mean_si, sd_si, weights, min(len(counts), math.ceil(mean_si + 40 * sd_si)))
     unknown = np.convolve(np.isnan(counts), lags)[: len(counts)]
@@ -156,9 +188,10 @@ def reproduction_number(
     shape = (prior[0] / prior[1]) ** 2 + sums["cases"]
     scale = 1 / (prior[0] / prior[1] ** 2 + sums["pressure"])
     if dispersion is not None:  # as if fewer cases had been seen, which leaves the mean as it is
-        widening = variance_ratio(cases, sums["cases"], dispersion, lags, window)
+        widening = variance_ratio(found, counts, sums["cases"], dispersion, lags, window)
         shape, scale = shape / widening, scale * widening
     tails = {"low": (1 - level) / 2, "median": 0.5, "high": (1 + level) / 2}
     quantiles = {name: special.gammaincinv(shape, tail) * scale for name, tail in tails.items()}
     Rt = pd.DataFrame({"mean": shape * scale, "sd": np.sqrt(shape) * scale} | quantiles)
-    return Rt if series is cases else Rt.loc[dates_of(cases.index)].set_axis(cases.index)
+    Rt = on_rows(Rt, rows, found)
+    return Rt if rows is cases else Rt.loc[dates_of(cases.index)].set_axis(cases.index)

@@ -6,19 +6,24 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from episolve.infer.dated import daily, in_order, spacing
+from episolve.infer.covering import Covering
 from episolve.solve.inputs import Array
 
 _ROWS = {"daily": 56, "longer": 26}  # that "auto" looks back over
 
 
-def variance_ratio(cases: pd.Series, sums: pd.Series, dispersion: float | str, lags: Array, window: int) -> Any:
+def variance_ratio(
+    reports: Covering, by_day: Array, sums: pd.Series, dispersion: float | str, lags: Array, window: int
+) -> Any:
     """The variance of Rt over its variance for Poisson counts, on each day of the window's `sums`."""
-    cases = in_order(cases)
-    period = int(spacing(cases.index)[1].min())
-    rows = daily(cases) if period == 1 else cases
+    period = int(reports.covered.min())
+    if period == 1:
+        rows = pd.Series(by_day)
+    else:
+        rows = pd.Series(reports.counts, reports.days + len(by_day) - 1 - reports.days[-1]).dropna()
+    excess: Any
     if isinstance(dispersion, str) and dispersion == "auto":
-        excess = _inverse_size(rows.astype(float), period).reindex(sums.index).bfill()
+        excess = _inverse_size(rows, period).reindex(range(len(sums))).bfill().to_numpy()
     elif isinstance(dispersion, int | float | np.number) and dispersion > 0:
         excess = 1 / dispersion
     else:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from episolve.infer.covering import covering
 from episolve.infer.dated import spacing
 from episolve.infer.losses import Loss
 from episolve.model import Model, check_known, respelt, spelt, with_changing
@@ -31,6 +32,7 @@ class Objective:
         loss: Loss,
         engine: str | None,
         max_evaluations: int,
+        gaps: str | None = None,
     ) -> None:
         refuse_delays(with_changing(model, stepped(params, model.parameters)))
         seen = check_known(observed.columns, model.states, "compartment or total")
@@ -42,7 +44,7 @@ class Objective:
         self.columns = [model.states.index(name) for name in seen]
         self.is_flow = np.array([name in model.totals for name in seen])
         self.observed = observed.to_numpy(dtype=float, copy=True)
-        self.params = in_days(params, self._place_rows(observed.index))
+        self.params = in_days(params, self._place_rows(observed, gaps))
         self.known = ~np.isnan(self.observed)
         self._list_unknowns(free)
         if np.isinf(self.observed).any() or (loss.name != "squares" and (self.observed < 0).any()):
@@ -50,8 +52,9 @@ class Objective:
         if self.known.sum() <= len(self.wrt):
             raise ValueError(f"{self.known.sum()} observations cannot determine {len(self.wrt)} unknowns.")
 
-    def _place_rows(self, index: pd.Index) -> pd.Timestamp | None:
+    def _place_rows(self, observed: pd.DataFrame, gaps: str | None) -> pd.Timestamp | None:
         """Set each row's day, and the first day that each of its flows covers. Returns the date of day 0, if any."""
+        index = observed.index
         if isinstance(index, pd.DatetimeIndex):
             days, covered = spacing(index)
             lead = int(covered[0] - 1) * self.is_flow.any()
@@ -63,9 +66,12 @@ class Objective:
         self.days = self.days.astype(int)
         self.period = int(covered.min())
         self.since = np.zeros(self.observed.shape, dtype=int)
-        rows = pd.Index(self.days, name="day") if first_day is None else index
+        self.doubts = []
         for column in np.flatnonzero(self.is_flow):
-            since = self.days + 1 - _covered(rows, ~np.isnan(self.observed[:, column]), covered)
+            found = covering(observed.iloc[:, column], gaps)
+            self.doubts += [found.doubt] if found.doubt else []
+            self.observed[:, column] = found.counts
+            since = self.days + 1 - found.covered
             self.observed[since < 0, column] = np.nan  # it counts days from before the start
             self.since[:, column] = np.maximum(since, 0)
         self.times = np.arange(self.days[-1] + 1 + self.is_flow.any(), dtype=float)
@@ -133,10 +139,3 @@ class Objective:
         residuals, weights = self.loss.residuals(self.observed.ravel()[known], mean.ravel()[known])
         jacobian = slopes.reshape(-1, len(point))[known]
         return residuals, jacobian if weights is None else jacobian * weights[:, None]
-
-
-def _covered(rows: pd.Index, is_known: Any, by_rows: Any) -> Any:
-    """The days that each cell of a column of counts covers. A column may be reported less often than its table."""
-    if is_known.sum() < 3 or is_known.all():
-        return by_rows
-    return pd.Series(spacing(rows[is_known])[1], rows[is_known]).reindex(rows).bfill().ffill().to_numpy(dtype=int)

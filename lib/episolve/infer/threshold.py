@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ import sympy as sp
 from scipy.linalg import eig
 from scipy.sparse.csgraph import shortest_path
 
+from episolve.infer.radius import formula_of
 from episolve.model import TIME, Model, check_known, respelt, spelt
 from episolve.model.formulas import derivatives
 from episolve.solve import generated
@@ -22,6 +24,23 @@ State = dict[sp.Symbol, sp.Expr]
 _GIVE_A_STATE = "The model does not fix its disease-free state: give one, such as at={'S': population}."
 
 
+class _OnDemand:
+    """A field that may be given as a `partial`, which is called when the field is first read."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __set__(self, instance: Any, value: Any) -> None:
+        vars(instance)[self._name] = value
+
+    def __get__(self, instance: Any, owner: type) -> Any:
+        if instance is None:
+            return self
+        if isinstance(vars(instance)[self._name], partial):
+            vars(instance)[self._name] = vars(instance)[self._name]()
+        return vars(instance)[self._name]
+
+
 @dataclass(frozen=True)
 class Threshold:
     """What `next_generation` found.
@@ -31,7 +50,8 @@ class Threshold:
     R0 : float
         The cases that one case causes.
     formula : sympy.Expr or None
-        R0 in symbols, if all infections enter one compartment.
+        R0 in symbols, worked out when you first ask for it. None if it would be the root of a cubic or worse, as
+        with three groups that each mix in their own way.
     matrix : sympy.Matrix
         The next-generation matrix F V⁻¹.
     state : Series
@@ -68,6 +88,10 @@ class Threshold:
     F: sp.Matrix | None = None
     V: sp.Matrix | None = None
     day: Any = None
+
+
+# Factoring can take far longer than R0 itself. It is set here, or the dataclass would take it for a default.
+Threshold.formula = _OnDemand("formula")  # type: ignore[misc]
 
 
 def _floats(matrix: sp.Matrix, params: Mapping[str, float]) -> Array:
@@ -271,7 +295,7 @@ def next_generation(
     for rate in _negative_infections(model, point, params):
         message = f"The infecting rate {rate!r} can be negative, so this is not R0. Give each loss a flow of its own."
         warnings.warn(message, SolverWarning, stacklevel=2)
-    formula = matrix.trace() if sum(rate != 0 for rate in new[taken, :]) == 1 else None
+    formula = partial(formula_of, F, V)
     radius = float(np.abs(np.linalg.eigvals(_floats(matrix, params))).max())
     return Threshold(radius, formula, matrix, point, not moving, note, tuple(symbols[k].name for k in taken), F, V, day)
 

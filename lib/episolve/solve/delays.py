@@ -28,6 +28,19 @@ def delay_of(term: AppliedUndef, values: Mapping[sp.Symbol, Any]) -> float:
     return float(delay)
 
 
+def doubts_of_history(model: Model, changing: Model, params: Mapping[str, Any]) -> list[str]:
+    """Within a delayed name of `where`, a number holds before day 0 and a Steps does not. `changing` delays those."""
+    written = {term.name for term in model.delayed}
+    names = sorted({term.name for term in changing.delayed} - written)
+    return [
+        f"{name} is a Steps within a delayed name, so it counts as 0 before day 0, where a plain number would keep its"
+        f" value. To choose, write that rate out with its delays: {name}(t - ...) is 0 before day 0, and a plain"
+        f" {name}, with its changes put off by the delay, is not."
+        for name in names
+        if np.any(value_at(params[name], 0))
+    ]
+
+
 @lru_cache(maxsize=64)
 def _rates(model: Model, terms: tuple[AppliedUndef, ...], module: str) -> generated.Function:
     states, time, values = generated.signature(model)

@@ -13,6 +13,7 @@ from joblib import cpu_count, delayed
 from episolve.model import Model, check_known, spelt, with_changing
 from episolve.solve import stacked, taylor
 from episolve.solve.chunks import Chunk, Outcome
+from episolve.solve.delays import doubts_of_history
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import check_tolerance, resolve
 from episolve.solve.inputs import Array, numbers, time_index, watched_grid
@@ -148,6 +149,8 @@ def _members(
         shared = numbers(dict(zip(labels[name], each.values, strict=True)), labels[name], "piece")
         given = {label: column for label, column in columns.items() if label not in own}
         changing[name] = Steps([*_table(labels[name], shared, given, len(vary)).T], each.at)
+    for doubt in doubts_of_history(model, with_changing(model, changing), changing):
+        warnings.warn(doubt, SolverWarning, stacklevel=2)
     model = with_changing(model, changing)
     shared = numbers({**params, **dict.fromkeys([*columns, *changing], 0.0)}, model.parameters, "parameter")
     values = _table(model.parameters, shared, columns, len(vary))

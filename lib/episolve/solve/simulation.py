@@ -47,11 +47,13 @@ def trajectory(
 ) -> Run:
     """Each of `wrt` is a name and the number of its piece, 0 unless it is a Steps. Steps are in days."""
     check_tolerance(tolerance)
+    as_written = model
     model = with_changing(model, stepped(params, model.parameters))
+    of_history = delays.doubts_of_history(as_written, model, params) if model is not as_written else []
     run = _follow(model, params, start, times, engine, tolerance, wrt, lsoda.SMALLEST)
     faint = max(doubts.FAINT, tolerance or 0)
     if doubts.all_well(run.states.T, faint):
-        return run
+        return run._replace(doubts=of_history) if of_history else run
 
     def values_at(_: object, days: Array) -> list[Any]:
         return [value_at(params.get(name, np.pi), days) for name in model.parameters]
@@ -63,7 +65,7 @@ def trajectory(
         with contextlib.suppress(SolverError):
             run = _follow(model, params, start, times, "lsoda", tolerance, wrt, _DEEPEST)
             lost = regrowing(_DEEPEST)
-    found = doubts.of_negatives(model, run.states.T, times)
+    found = of_history + doubts.of_negatives(model, run.states.T, times)
     if lost.any():
         name, day = doubts.first_of(model, lost, times)
         found.append(

@@ -9,6 +9,7 @@ from compendium.cases.naming.vocabulary import MEASURES
 from compendium.cases.problems import CaseFileError
 
 _ROLES = ("date", "region", *MEASURES, "measure", "count", "group")
+FALLS = ("restarts", "revised")  # what a deep fall of a running total is
 _ANSWERS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
@@ -18,6 +19,7 @@ class Options:
     columns: dict[str, str]
     date_order: str
     cumulative: dict[str, bool]
+    falls: dict[str, str]  # by measure: one of FALLS, where `cumulative` gives it
     extra: tuple[str, ...]
     encoding: str
     sheet: str
@@ -25,6 +27,7 @@ class Options:
     weeks: str
     gaps: str
     line_list: bool
+    until: str
 
 
 def as_text(value: object) -> str:
@@ -63,13 +66,21 @@ def parse_switch(keyword: str, value: object) -> bool:
 
 
 def parse_cumulative(cumulative: object) -> dict[str, bool]:
+    return {measure: _ANSWERS.get(answer, True) for measure, answer in _by_measure(cumulative).items()}
+
+
+def parse_falls(cumulative: object) -> dict[str, str]:
+    return {measure: answer for measure, answer in _by_measure(cumulative).items() if answer in FALLS}
+
+
+def _by_measure(cumulative: object) -> dict[str, str]:
     if isinstance(cumulative, Mapping) or ":" in as_text(cumulative):
         answers = _pairs("cumulative", cumulative, MEASURES, example="cases:no,deaths:yes")
     else:
         answers = dict.fromkeys(MEASURES, as_text(cumulative))
-    if any(answer.lower() not in ("", *_ANSWERS) for answer in answers.values()):
+    if any(answer.lower() not in ("", *_ANSWERS, *FALLS) for answer in answers.values()):
         raise CaseFileError(f"cumulative={cumulative!r} is not understood. Give yes or no.")
-    return {measure: _ANSWERS[answer.lower()] for measure, answer in answers.items() if answer}
+    return {measure: answer.lower() for measure, answer in answers.items() if answer}
 
 
 def parse_extra(extra: Iterable[str] | None) -> tuple[str, ...]:

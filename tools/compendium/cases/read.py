@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ import pandas as pd
 
 from compendium.cases import limits
 from compendium.cases.daily.counts import to_daily
-from compendium.cases.daily.kind import choose_columns
+from compendium.cases.daily.kind import Choice, choose_columns
 from compendium.cases.daily.reported import Reported, reported_series
 from compendium.cases.naming.table import Table, load_table
 from compendium.cases.opening.paths import Paths, list_files
@@ -22,10 +23,11 @@ from compendium.cases.options import (
     parse_cumulative,
     parse_encoding,
     parse_extra,
+    parse_falls,
     parse_switch,
     with_columns_given,
 )
-from compendium.cases.parsing.dates import ORDERS, iso, spans
+from compendium.cases.parsing.dates import MONTHLY, ORDERS, iso, spans
 from compendium.cases.parsing.long_table import LongTable
 from compendium.cases.problems import CaseFileError, CaseFileWarning, ReadingLog, counted, listing, quoted
 from compendium.cases.spelling import name_key
@@ -55,6 +57,7 @@ def read_cases(
     weeks: str | None = None,
     gaps: str | None = None,
     line_list: bool | str = False,
+    until: str | None = None,
 ) -> pd.DataFrame:
     """Read a CSV, TSV or xlsx table, packed or not, into daily `cases` and, if it has them, `recovered` and `deaths`.
 
@@ -66,8 +69,10 @@ def read_cases(
     - `region`: a country or province, "country/province", or "all".
     - `columns`: the headers of any of date, region, cases, recovered, deaths, measure, count and group,
       as a mapping or as "date:data,cases:confirmed+probable".
-    - `date_order`: "dmy", "mdy" or "ymd". `weeks`: "iso" or "american".
-    - `cumulative`: whether counts are running totals: True, False, "yes", "no" or "cases:no,deaths:yes".
+    - `date_order`: "dmy", "mdy" or "ymd"; "ym" for months. `weeks`: "iso" or "american".
+    - `cumulative`: whether counts are running totals: True, False, "yes", "no" or "cases:no,deaths:yes". For a
+      total that falls by over half, "restarts" or "revised".
+    - `until`: the last day to take, as "2021-03-31". Later rows then correct nothing.
     - `gaps`: "zero" if absent days and closing zeros had no cases. `line_list`: whether each row is one case.
     - `extra`: further numeric columns to carry along. `encoding`, `sheet`, `decimal`: as "cp1256", "Erbil", ",".
 
@@ -77,8 +82,9 @@ def read_cases(
     options = Options(
         region=as_text(region),
         columns=parse_columns(columns),
-        date_order=one_of("date_order", date_order, ORDERS),
+        date_order=one_of("date_order", date_order, (*ORDERS, MONTHLY)),
         cumulative=parse_cumulative(cumulative),
+        falls=parse_falls(cumulative),
         extra=parse_extra(extra),
         encoding=parse_encoding(encoding),
         sheet=as_text(sheet),
@@ -86,6 +92,7 @@ def read_cases(
         weeks=one_of("weeks", weeks, ("iso", "american")),
         gaps=one_of("gaps", gaps, ("unknown", "zero")),
         line_list=parse_switch("line_list", line_list),
+        until=as_text(until),
     )
     log = ReadingLog()
     extracts = [_extract(file, measure, options, log) for file, measure in list_files(path)]
@@ -125,13 +132,14 @@ def _describe(file: Path, table: Table, options: Options, log: ReadingLog) -> No
 
 
 def _assemble(extracts: list[Extract], options: Options, log: ReadingLog) -> pd.DataFrame:
-    region, calendar = _common_region(extracts), _calendar(extracts)
+    region = _common_region(extracts)
+    calendar = _up_to(_calendar(extracts), options.until)
     log.note(
         f"The series{f' for {region}' if region else ''} has {counted(len(calendar), 'day')}, "
         f"from {iso(calendar[0])} to {iso(calendar[-1])}."
     )
     choices = choose_columns([column for one in extracts for column in one.reported], options.cumulative, log)
-    series = to_daily(choices, calendar, options.gaps == "zero" or options.line_list, log)
+    series = to_daily(_within(choices, calendar[-1]), calendar, options, log)
     frame = pd.DataFrame(
         {measure: daily.counts for measure, daily in series.items()},
         index=pd.date_range(iso(calendar[0]), periods=len(calendar), name="date"),
@@ -140,7 +148,7 @@ def _assemble(extracts: list[Extract], options: Options, log: ReadingLog) -> pd.
         frame[name] = values.reindex(calendar).to_numpy()
         if (missing := calendar[frame[name].isna()]).size:
             log.warn(f"{name!r} is missing on {spans(missing)}; those days are unknown.")
-    frame.attrs = {"region": region}
+    frame.attrs = {"region": region, "measures": list(series)}
     for key in ("backlog", "pooled", "incidence", "breaks"):
         frame.attrs[key] = {measure: getattr(daily, key) for measure, daily in series.items() if getattr(daily, key)}
     return frame
@@ -161,3 +169,24 @@ def _calendar(extracts: list[Extract]) -> np.ndarray:
             f"{limits.SPAN_YEARS} years. Check their dates."
         )
     return np.arange(first, last + 1)
+
+
+def _up_to(calendar: np.ndarray, until: str) -> np.ndarray:
+    if not until:
+        return calendar
+    last = pd.to_datetime(until, format="%Y-%m-%d", errors="coerce")
+    if pd.isna(last) or last.toordinal() not in calendar:
+        raise CaseFileError(f"until is {until!r}. Give a day from {iso(calendar[0])} to {iso(calendar[-1])}.")
+    return calendar[calendar <= last.toordinal()]
+
+
+def _within(choices: list[Choice], last: int) -> list[Choice]:
+    """Without the rows after the day `last`. What kind a column is has been judged on all of them."""
+    kept = []
+    for choice in choices:
+        parts = choice.column.parts.loc[:last].dropna(how="all", axis=1)
+        if not parts.empty:
+            kept.append(replace(choice, column=replace(choice.column, parts=parts)))
+        elif choice.column.measure == "cases":
+            raise CaseFileError(f"No cases are reported by {iso(last)}. Give a later day as until.")
+    return kept

@@ -21,6 +21,11 @@ class NotebookError(CompendiumError):
         self.summary = " ".join(f"{place} {cause}".split())
         self.traceback = traceback
 
+    def add(self, sentence: str) -> None:
+        if sentence:
+            self.args = (f"{self}\n{sentence}",)
+            self.summary += f" {sentence}"
+
 
 def suggestion(word: str, known: Iterable[str]) -> str:
     """The near matches of `word`, or else every choice."""

@@ -49,6 +49,20 @@ def departures(values: Mapping[str, Any], paper: Mapping[str, Value]) -> dict[st
     return {key: value for key, value in values.items() if key in paper and not same_value(value, paper[key])}
 
 
+def blame(changed: Mapping[str, Any], declared: Mapping[str, Parameter]) -> str:
+    """For the end of an error. It ran with the `declared` defaults, so what was changed is the likely cause."""
+    told = [
+        f"{name} ({declared[name].meaning}) from {_briefly(declared[name].default)} to {_briefly(value)}"
+        for name, value in changed.items()
+        if name not in READ_BY_LIBRARY
+    ]
+    return f"You changed {'; '.join(told)}." if told else ""
+
+
+def _briefly(value: Any) -> str:
+    return f"{value:,.7g}" if isinstance(value, float) else repr(value)
+
+
 def declared_parameters(source: Path) -> dict[str, Parameter]:
     """The parameters in the cell tagged "parameters" of a notebook's .py, with the values that it has now."""
     return _parameters_in(source, as_published=False)

@@ -6,12 +6,14 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from nbformat import NotebookNode
+
 from compendium.project.comparison import beside_the_paper
 from compendium.project.declaration import Value, input_files
 from compendium.project.edits import edited_values
 from compendium.project.errors import CompendiumError, NotebookError
 from compendium.project.notebooks import Notebook
-from compendium.project.parameters import check_values
+from compendium.project.parameters import blame, check_values, departures
 from compendium.project.paths import runs_folder
 from compendium.project.provenance import checksum, digest, provenance
 from compendium.run import comparison_page, document, outputs
@@ -72,13 +74,23 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
             raise CompendiumError(f"This run would replace its own input {inputs[0]}. Choose another folder.")
 
         contents, staged = describe(notebook, values), writer.scratch()
-        executed = execute(notebook.source, staged, root=notebook.root, folder=Path.cwd(), parameters=values, job=job)
+        executed = _executed(notebook, values, staged, job)
         if compared:
             comparison_page.write(
                 notebook, beside_the_paper(notebook, _in_force(notebook, values), staged), staged, executed
             )
         document.write(executed, staged / notebook.executed.name)
         outputs.deliver(writer, staged, out / RECORD, contents)
+
+
+def _executed(notebook: Notebook, values: dict[str, Value], out: Path, job: Job) -> NotebookNode:
+    try:
+        return execute(notebook.source, out, root=notebook.root, folder=Path.cwd(), parameters=values, job=job)
+    except NotebookError as error:
+        declared = notebook.baseline_parameters
+        changed = departures(_in_force(notebook, values), {name: each.default for name, each in declared.items()})
+        error.add("" if job.stopped else blame(changed, declared))
+        raise
 
 
 def describe(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Any]:

@@ -158,7 +158,7 @@ class Discretised:
     def __init__(self, problem: ControlProblem) -> None:
         self.control_names = [*map(spelt, [problem.control] if isinstance(problem.control, str) else problem.control)]
         model = with_changing(problem.model, self.control_names)
-        self.problem, self.step, self.times = problem, problem.step, grid(problem.days, problem.step)
+        self.problem, self.step, self.times = problem, float(problem.step), grid(problem.days, problem.step)
         self.size, self.count = len(model.states), len(self.times) - 1
         self.names = (*model.states, *self.control_names)
         if not self.control_names or len(set(self.names)) < len(self.names):

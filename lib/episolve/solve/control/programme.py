@@ -46,7 +46,7 @@ class Programme:
         # A state that no formula reads, such as a running total, follows from the rest. It is no unknown.
         self._read = sorted({slot.column for slot in grid.slots if slot.column < grid.size})
         self.sizes = sizes_of(grid, table)
-        self._cost_unit = self.sizes[-1] / _COST_SIZE
+        self._cost_unit = float(self.sizes[-1]) / _COST_SIZE
         units = self.sizes[self._read]
 
         scaled = casadi.MX.sym("x", len(self._read), grid.count)

@@ -3,14 +3,19 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from compendium.cases.daily.kind import Choice
 from compendium.cases.daily.parts import Summed, sum_parts
+from compendium.cases.daily.restarts import carried_over, refuse_restart
 from compendium.cases.daily.revisions import without_falls
 from compendium.cases.daily.schedule import between_reports
 from compendium.cases.daily.silences import LONGEST_REPORT, runs, silent
+from compendium.cases.options import Options
 from compendium.cases.parsing.dates import iso, spans
 from compendium.cases.problems import CaseFileError, ReadingLog, counted, listing
+
+_UNUSUAL = 1.5  # times the usual rise. A slip that makes the next row fall has about doubled its own
 
 
 @dataclass
@@ -22,28 +27,33 @@ class Daily:
     breaks: list[str]
 
 
-def to_daily(choices: list[Choice], calendar: np.ndarray, are_zero: bool, log: ReadingLog) -> dict[str, Daily]:
-    """With `are_zero`, a day without a report had no cases, and no zero stands for silence."""
+def to_daily(choices: list[Choice], calendar: np.ndarray, options: Options, log: ReadingLog) -> dict[str, Daily]:
     series: dict[str, Daily] = {}
     for choice in choices:
         cases = series["cases"].counts if "cases" in series else None
-        series[choice.column.measure] = _one_measure(choice, calendar, cases, are_zero, log)
+        series[choice.column.measure] = _one_measure(choice, calendar, cases, options, log)
     return series
 
 
 def _one_measure(
-    choice: Choice, calendar: np.ndarray, cases: np.ndarray | None, are_zero: bool, log: ReadingLog
+    choice: Choice, calendar: np.ndarray, cases: np.ndarray | None, options: Options, log: ReadingLog
 ) -> Daily:
+    # If so, a day without a report had no cases, and no zero stands for silence.
+    are_zero = options.gaps == "zero" or options.line_list
     measure, cumulative = choice.column.measure, bool(choice.cumulative)
     kind = "running totals" if cumulative else "daily counts"
     log.note(f"{measure.capitalize()} are read from {choice.column.source} as {kind}, because {choice.reason}.")
-    summed = sum_parts(choice.column, cumulative, calendar, are_zero, log)
+    falls = options.falls.get(measure)
+    column = carried_over(choice.column, log) if falls == "restarts" else choice.column
+    summed = sum_parts(column, cumulative, calendar, are_zero, log)
     counts = summed.counts.copy()
     _check_not_negative(choice, counts, calendar)
     starts_with_backlog = cumulative and not _agrees_with_twin(choice, counts, calendar, log)
 
     if cumulative:
         counts = _without_zero_totals(measure, counts, calendar, log)
+        if not falls:
+            refuse_restart(choice, _totals(counts), calendar)
     missing = np.isnan(counts)
     counts = _without_revisions(measure, counts, calendar, log)
     slips = np.isnan(counts) & ~missing
@@ -67,8 +77,17 @@ def _incidence(
 ) -> dict[str, float | None]:
     """A total that returns after a dip has been mended already."""
     returns = np.r_[False, blanked[:-1]] & (counts < summed.counts)
-    days = np.flatnonzero(~(np.isnan(counts) | returns | (np.abs(summed.incidence - counts) < 0.5)))
-    return {iso(calendar[k]): None if np.isnan(summed.incidence[k]) else float(summed.incidence[k]) for k in days}
+    incidence = np.where(_slips(summed.counts, counts) & ~returns, np.nan, summed.incidence)
+    days = np.flatnonzero(~(np.isnan(counts) | returns | (np.abs(incidence - counts) < 0.5)))
+    return {iso(calendar[k]): None if np.isnan(incidence[k]) else float(incidence[k]) for k in days}
+
+
+def _slips(written: np.ndarray, mended: np.ndarray) -> np.ndarray:
+    """Marks an unusual rise that a later fall takes back, or that makes up for the fall before it."""
+    rises = pd.Series(written).dropna()
+    usual = rises[rises > 0].rolling(9, center=True, min_periods=1).median().reindex(range(len(written)))
+    follows_a_fall = (rises.shift() < 0).reindex(range(len(written)), fill_value=False)
+    return ((follows_a_fall | (mended < written)) & (written > _UNUSUAL * usual)).to_numpy()
 
 
 def _agrees_with_twin(choice: Choice, counts: np.ndarray, calendar: np.ndarray, log: ReadingLog) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from compendium.cases.daily.reported import Reported
 from compendium.cases.naming.vocabulary import MEASURES
+from compendium.cases.parsing.dates import iso
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
 
 # Daily counts are noisy even in a steep wave: they do not go four weeks without falling.
@@ -86,11 +87,25 @@ def _pick(columns: list[Reported], stated: bool | None) -> Choice:
     day, total = (daily or unmarked)[0], (totals or unmarked)[0]
     if stated is not None:
         return Choice(total, None, daily_twin=day) if stated else Choice(day, None)
-    if total.size < day.size / 2:
+    if total.size < day.size / 2 or _outlasts(day, total):
         return Choice(day, None)
     if _rises_by(total, day):
         return Choice(total, True, f"it rises by {day.header!r} each day", day)
     return Choice(total, None, daily_twin=day) if totals or _Shape.of(total).cumulative else Choice(day, None)
+
+
+def _outlasts(day: Reported, total: Reported) -> bool:
+    """Whether the daily column has cases after the total has stopped, or stands still. Then it must have the rest."""
+    totals = total.parts.ffill().sum(axis=1)
+    stops = totals.index[totals.diff() != 0][-1]
+    if not (day.parts.loc[stops + 1 :] > 0).any(axis=None):
+        return False
+    if day.parts.index[0] > totals.index[totals.diff() > 0].min():
+        raise CaseFileError(
+            f"{total.source} stops on {iso(stops)}, and {day.header!r} begins only on {iso(day.parts.index[0])}, so "
+            "neither has all the counts. Give cumulative=yes for the first, or cumulative=no for the second."
+        )
+    return True
 
 
 def _rises_by(total: Reported, day: Reported) -> bool:

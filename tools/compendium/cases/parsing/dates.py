@@ -1,17 +1,19 @@
 """Dates as people write them, as day numbers (`date.toordinal`)."""
 
 import re
+from calendar import monthrange
 from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, time
 
 import numpy as np
 
-from compendium.cases.naming.vocabulary import is_start, is_week
+from compendium.cases.naming.vocabulary import is_month, is_start, is_week
 from compendium.cases.options import Options
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
 from compendium.cases.spelling import name_key, name_keys, normalised
 
 ORDERS = ("dmy", "mdy", "ymd")
+MONTHLY = "ym"  # as a date_order: each row is a month
 UNREADABLE = 0
 
 _ORDER_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -104,8 +106,41 @@ def _day(year: str, month: str, day: str) -> int:
         return UNREADABLE
 
 
+def _month_end(text: str) -> int:
+    """The last day of a year and a month, as in 2022-03, 3/2022 or March 2022."""
+    text = re.sub(r"\.0\b", "", normalised(text))
+    named = _MONTHS.get(name_key(re.sub(r"\d", "", text)))
+    numbers = re.findall(r"\d{4}|\d\d?", text) + ([str(named)] if named else [])
+    if len(numbers) != 2 or (re.search(r"[^\W\d_]", text) and not named):
+        return UNREADABLE
+    month, year = sorted(numbers, key=len)
+    first = _day(year, month, "1") if len(year) == 4 else UNREADABLE
+    return first and first + monthrange(int(year), int(month))[1] - 1
+
+
+def _are_months(texts: list[str], headers: list[str], options: Options) -> bool:
+    """A year and a number may be a month or a week. A header or a keyword must say which, unless numbers pass 12."""
+    if options.date_order == MONTHLY:
+        return True
+    is_about_months = len(headers) == 2 or (len(headers) == 1 and is_month(headers[0]))
+    if options.weeks or not is_about_months or any(map(is_week, headers)):
+        return False
+    fitting = [text for text in texts if _month_end(text)]
+    if any(map(is_month, headers)):
+        return len(fitting) > len(texts) / 2
+    if fitting and all(_month_end(text) or not _week_end(text, True, False) for text in texts):
+        raise CaseFileError(
+            f"{quoted(fitting[0])} may be a year and a month, or a year and a week. "
+            f"Give date_order={MONTHLY} for months, or weeks=iso or weeks=american for weeks."
+        )
+    return False
+
+
 def parse_dates(texts: list[str], headers: list[str], options: Options, log: ReadingLog) -> tuple[np.ndarray, bool]:
     """Each text's day, and whether they are weeks, which stand at their last days."""
+    if _are_months(texts, headers, options):
+        log.note("Each count stands on the last day of its month.")
+        return np.array([*map(_month_end, texts)]), False
     is_known = bool(options.weeks) or len(headers) == 2 or any(map(is_week, headers))
     american = options.weeks == "american" or (not options.weeks and "mmwr" in " ".join(headers).lower())
     ends = [_week_end(text, is_known, american) for text in texts]

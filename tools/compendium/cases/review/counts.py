@@ -42,11 +42,8 @@ def reviewed_counts(
         files = input_files(files)  # anything else is for read_cases to take or refuse
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseFileWarning)  # the report below holds the same
-        reported = read_cases(files, extra=extra, **{k: namespace[k] for k in FILE_OPTIONS if k in namespace})
-    first, last = reported.index[[0, -1]]
-    if until and not first <= (last := pd.to_datetime(until, format="%Y-%m-%d", errors="coerce")) <= reported.index[-1]:
-        raise ValueError(f"until is {until!r}. Give a day from {first:%Y-%m-%d} to {reported.index[-1]:%Y-%m-%d}.")
-    reported = reported[:last]
+        options = {name: namespace[name] for name in FILE_OPTIONS if name in namespace}
+        reported = read_cases(files, extra=extra, until=until, **options)
     if not reported["cases"].sum() > reported.attrs["backlog"].get("cases", 0):
         raise ValueError("The file has no new cases, so there is nothing to analyse. Check region and columns.")
     return Review.of(reported, zeros_are_true=namespace.get("gaps") == "zero")

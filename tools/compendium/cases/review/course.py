@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from compendium.cases.daily.silences import ENOUGH
+from compendium.cases.daily.silences import ENOUGH, LONGEST_REPORT
 from compendium.cases.review.reports import by_day
 
 _FAR = 4.5  # standard deviations. Of a thousand reports, none should be set aside by chance
@@ -51,6 +51,8 @@ def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
 
     That course is the same days a week earlier, grown as the week before them grew.
     """
+    if reports["days"].iloc[-1] >= LONGEST_REPORT:
+        return _on_course_of_long_reports(reports, steady)
     cases, counts, was_far = by_day(reports.assign(count=steady)), steady, False
     weeks, spans = cases.rolling(7).sum(), reports["days"][::-1].cumsum()
     for first, span in spans[: max((spans <= _LATE_DAYS).sum(), 1)].items():
@@ -63,6 +65,16 @@ def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
             counts = steady.mask(reports.index >= first, expected)
         was_far = distance > _DOUBTFUL or steady[first] > reports["count"][first]
     return counts
+
+
+def _on_course_of_long_reports(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
+    """The week before lies within such a report, so its course is that of the two reports before."""
+    logs = np.log((steady + 1) / reports["days"])
+    misses = logs.diff().diff()
+    noise = np.fmax(_spread(misses.iloc[-13:-1]), np.sqrt(6 / (steady.iloc[-3:].mean() + 1)))
+    if not abs(misses.iloc[-1]) > _DOUBTFUL * noise:
+        return steady
+    return steady.mask(steady.index == steady.index[-1], (steady + 1) / np.exp(misses) - 1)
 
 
 def weekday_factors(reports: pd.DataFrame) -> pd.Series:

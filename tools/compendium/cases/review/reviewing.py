@@ -19,6 +19,7 @@ POOLED, BACKLOG, ABSENT = "one report for several days, shared out", "a first ru
 SHORT, DUMP = "reports missing, estimated", "a backlog, estimated without it"
 _INFECTORS_KNOWN = 0.97  # the share of the serial interval that must lie within the file
 _FIRST_DAYS = 4  # a file with at most a case a day in so many first days begins with the outbreak
+_SHARED_OUT: dict = {"pooled": {}}  # tells the solvers that a NaN which is left is a true gap
 
 
 @dataclass
@@ -74,7 +75,8 @@ class Review:
 
         counts = _other_counts(reported).reindex(days[~is_closing])
         counts.insert(0, "cases", by_day(_with_sums_kept(reports, as_read["count"], odd < 0)))
-        counts.attrs = {"backlog": found["backlog"], "region": found["region"]}
+        counts.attrs = {"backlog": found["backlog"], "region": found["region"], **_SHARED_OUT}
+        cases.attrs = _SHARED_OUT
         breaks = sorted({*map(pd.Timestamp, found["breaks"].get("cases", []))} & {*counts.index})
         return cls(reported, counts, cases, reasons[reasons != ""], breaks, found["notes"], reports)
 
@@ -125,7 +127,7 @@ class Review:
         """As `Rt`, under one `reading` alone."""
         cases = self.cases_of(reading)
         lags = serial_interval(mean_si, sd_si, int(mean_si + 40 * sd_si))
-        Rt = reproduction_number(cases, mean_si, sd_si)
+        Rt = reproduction_number(cases, mean_si, sd_si, gaps="unknown")
         steady = self.reports["on course"] / weekday_factors(self.reports)
         noise = weekly_noise(self.reports.assign(count=steady)).reindex(cases.index).bfill()
         variance = np.fmax((Rt["sd"] / Rt["mean"]) ** 2, noise * passed_on(lags, 7))

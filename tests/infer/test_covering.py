@@ -1,0 +1,102 @@
+"""Fits, growth rates and Rt read a count that follows a gap in one way, and say so where they had to choose."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from compendium import read_cases
+from episolve import simulate
+from episolve.infer import doubling_time, fit, growth_rate, reproduction_number
+from episolve.solve import SolverWarning
+from models import RATES, SIR, START
+
+pytestmark = [
+    pytest.mark.filterwarnings("error::episolve.solve.SolverWarning"),
+    pytest.mark.filterwarnings("ignore::compendium.CaseFileWarning"),
+]
+MODEL = SIR.counting(cases="beta * S * I / N")
+PARAMS = RATES | {"beta": 0.15}
+PATH = simulate(MODEL, PARAMS, START, 84, first_day="2021-01-04")
+DAILY = PATH["cases"].diff().shift(-1).dropna()
+WEEKLY = DAILY.resample("W").sum()
+IS_WEEKDAY = DAILY.index.day_of_week < 5
+ON_WEEKDAYS = DAILY.cumsum()[IS_WEEKDAY].diff().fillna(DAILY).reindex(DAILY.index)
+PLAIN = {
+    "weekends unknown": DAILY.where(IS_WEEKDAY),
+    "one day unknown": DAILY.mask(DAILY.index == "2021-02-03"),
+    "a weekly column among daily rows": WEEKLY.reindex(DAILY.index),
+    "weekly rows with gaps": WEEKLY.mask(WEEKLY.index.isin(WEEKLY.index[1:6:2])),
+    "most weeks missing": WEEKLY.drop(WEEKLY.index[1:6:2]),
+    "daily and then weekly": pd.concat([DAILY[:28], WEEKLY[4:]]),
+}
+POOLED = {
+    "weekends": ON_WEEKDAYS,
+    "weekends, without their rows": ON_WEEKDAYS.dropna(),
+    "weeks": WEEKLY.cumsum().drop(WEEKLY.index[[2, 5]]).diff().fillna(WEEKLY).reindex(WEEKLY.index),
+}
+
+
+def fitted_beta(series, **options):
+    guess = RATES | {"beta": 0.17}
+    return fit(MODEL, series.to_frame("cases"), guess, START, {"beta": (0.05, 1)}, starts=1, **options).params["beta"]
+
+
+def last_Rt(series, **options):
+    return reproduction_number(series, dispersion="auto", **options)["mean"].dropna().iloc[-1]
+
+
+@pytest.mark.parametrize("form", PLAIN)
+def test_a_plain_schedule_is_read_rightly_and_in_silence(form):
+    assert fitted_beta(PLAIN[form]) == pytest.approx(0.15, rel=1e-6)
+    assert growth_rate(PLAIN[form]) == pytest.approx(growth_rate(DAILY), rel=0.02)
+    if form != "weekends unknown":  # where every week has a gap
+        assert last_Rt(PLAIN[form]) == pytest.approx(last_Rt(DAILY), rel=0.03)
+
+
+@pytest.mark.parametrize("form", POOLED)
+@pytest.mark.parametrize(("read", "within"), [(fitted_beta, 1e-6), (growth_rate, 0.02), (last_Rt, 0.03)])
+def test_pooled_days_are_assumed_aloud_or_stated_by_the_caller(form, read, within):
+    with pytest.warns(SolverWarning, match='so we assumed that. Give gaps="pooled"'):
+        assumed = read(POOLED[form])
+    assert assumed == read(POOLED[form], gaps="pooled") == pytest.approx(read(DAILY), rel=within)
+
+
+def test_the_callers_word_overrules_the_counts():
+    assert fitted_beta(ON_WEEKDAYS, gaps="unknown") > 0.152
+    with pytest.raises(ValueError, match="gaps must be"):
+        growth_rate(ON_WEEKDAYS, gaps="zero")
+
+
+def test_every_second_day_could_be_either_and_is_told():
+    with pytest.warns(SolverWarning, match="never on two days running"):
+        fitted_beta(DAILY.rolling(2).sum()[1::2].reindex(DAILY.index))
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_true_gaps_in_noisy_counts_give_no_warning(seed):
+    random = np.random.default_rng(seed)
+    noisy = pd.Series(random.negative_binomial(10, 10 / (10 + DAILY)), DAILY.index).mask(random.random(84) < 0.1)
+    assert growth_rate(noisy) == growth_rate(noisy, gaps="unknown")
+
+
+def test_what_the_reader_knows_reaches_the_solvers(tmp_path):
+    totals = (50_000 + 100 * DAILY.cumsum()).round()[IS_WEEKDAY]
+    totals.rename("total_cases").rename_axis("date").to_csv(tmp_path / "totals.csv")
+    read = read_cases(tmp_path / "totals.csv")
+    model = SIR.counting(cases="100 * beta * S * I / N")
+    for observed in (read, read.dropna()):
+        found = fit(model, observed, RATES, START, {"beta": (0.05, 1)}, starts=1)
+        assert found.params["beta"] == pytest.approx(0.15, rel=1e-5)
+        assert growth_rate(observed["cases"]) == pytest.approx(growth_rate(DAILY), rel=0.01)
+        assert last_Rt(observed["cases"]) == pytest.approx(last_Rt(DAILY), rel=0.01)
+    assert growth_rate(read["cases"].cumsum()) == pytest.approx(growth_rate(totals, gaps="unknown"))
+
+
+def test_level_counts_that_turn_weekly_are_level_and_a_stock_is_not_divided():
+    level = pd.Series(100.0, DAILY.index)
+    assert growth_rate(pd.concat([level[:28], level[28:].resample("W").sum()])) == pytest.approx(0, abs=1e-12)
+    stock = pd.Series(np.exp(0.05 * np.arange(84)), DAILY.index)
+    for rows in ([*range(28), *range(34, 84, 7)], [0, 4, 13, 18, 26, 30, 39]):
+        assert doubling_time(stock.iloc[rows]) == pytest.approx(math.log(2) / 0.05)
