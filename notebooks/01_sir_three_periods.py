@@ -43,6 +43,7 @@
 
 # %% tags=["folded"]
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -52,7 +53,6 @@ from compendium import own_counts, read_printed, running_totals, start
 from compendium.report import Diagram, Plot, day, equations, plain, say, show
 from episolve import Flow, Model, simulate
 from episolve.infer import Fit, doubling_time, fit, growth_rate, profile, profile_interval
-from episolve.solve import Steps
 
 # %% [markdown]
 # ## Parameters
@@ -115,7 +115,7 @@ report.parameter_table()
 # The paper used Worldometer and prints no counts, so those of Johns Hopkins University stand in. Paper 05's
 # appendix continues them into 2021.
 
-# %%
+# %% tags=["takeaway"]
 year_2020 = read_printed("iraq_2020_cumulative.csv").rename(columns={"confirmed": "cases"}).diff().fillna(0)
 later = read_printed("khalaf_appendix.csv", mend_values=mend_values).rename(columns={"infected": "cases"})
 iraq = pd.concat([year_2020, later])
@@ -126,13 +126,13 @@ iraq = pd.concat([year_2020, later])
 # on the first day. It also prints the model's two rates twice: a *first estimate*, and an *improved* one. As printed,
 # period 3 starts with the same $S$ as period 2.
 
-# %%
+# %% tags=["takeaway"]
 period = pd.Index([1, 2, 3], name="period")
 susceptible = [N_1 - I0_1, N - I0_2 - removed0_2, N - I0_2 - removed0_2]
 papers_start = pd.DataFrame({"S": susceptible, "I": [I0_1, I0_2, I0_3], "R": [0, removed0_2, removed0_3]}, period)
 papers_Td = pd.Series([Td_1, Td_2, Td_3], period)
 
-# %%
+# %% tags=["takeaway"]
 papers_first = pd.DataFrame({"beta": [beta_1, beta_2, beta_3], "gamma": [gamma_1, gamma_2, gamma_3]}, period)
 papers_improved = pd.DataFrame({"beta": [beta_1_improved, beta_2_improved, beta_3_improved]}, period)
 papers_improved["gamma"] = [gamma_1_improved, gamma_2_improved, gamma_3_improved]
@@ -859,60 +859,35 @@ report.explore(
 )
 
 # %% [markdown]
-# ## Exercises
+# ## Take the model with you
 #
-# Try each one in a new cell before you open its solution. The solutions are run and checked whenever the notebook is
-# built.
-
-# %% [markdown]
-# **1. Change a parameter.** Suppose that June's cases had doubled every 20 days, and not every 10. Get the rates of all
-# three periods from `recipe(pd.Series([6, 23, 20], period), first["gamma"])`, and the curve from `run(3, {"beta": ...,
-# "gamma": ...})`. How high is the peak? Check it against the formula for $I_{\max}$ above.
+# After `from compendium import paper`, the call `paper("01")` gives the model of the long forecast in any notebook or
+# script. `paper("01", "period 2")` gives that period's first estimate, and `paper("01", "improved 2")` its improved one.
+# With `p = paper("01")`, the curve is `simulate(p.model, p.params, p.start, p.days)`.
 
 
-# %% tags=["solution"]
-@report.solution
-def slower_growth() -> str:
-    rates = recipe(pd.Series([Td_1, Td_2, 20], period), first["gamma"]).loc[3]
-    highest = run(3, rates[["beta", "gamma"]])["I"].max()
-    by_formula = N * (1 - (1 + np.log(rates["R0"])) / rates["R0"])
-    assert np.isclose(highest, by_formula, rtol=0.01)
-    return f"""R₀ is {rates["R0"]:.2f}, and the peak is {highest / 1e6:.1f} million, as the formula says. Halving the growth
-        rate still leaves a peak that is far above the real one."""
+# %% tags=["takeaway", "folded"]
+def of_period(rates: pd.DataFrame, k: int, days: int = 0) -> dict:
+    """The SIR model, with the rates and starting values that the paper prints for one period."""
+    lengths = [days_1, days_2, days_3]
+    dates = pd.date_range(
+        pd.Timestamp(first_day) + pd.Timedelta(days=sum(lengths[: k - 1])), periods=days or lengths[k - 1]
+    )
+    still_ill = (iraq["cases"] - iraq["recovered"] - iraq["deaths"]).cumsum()
+    return {
+        "model": sir,
+        "params": rates.loc[k].to_dict(),
+        "start": papers_start.loc[k].to_dict(),
+        "counts": iraq[["cases", "recovered", "deaths"]].assign(active=still_ill).reindex(dates),
+        "days": len(dates) - 1,
+        "first_day": dates[0],
+        "where": {},
+    }
 
 
-# %% [markdown]
-# **2. Find the fault.** The recipe was given a doubling time of 10 days for period 3. Run the first estimate for 20
-# days with `run(3, first.loc[3], 20)`, and hand its column `I` to `doubling_time`. Which step of the recipe is to
-# blame?
-
-
-# %% tags=["solution"]
-@report.solution
-def too_fast() -> str:
-    gamma, K = gamma_3, np.log(2) / Td_3
-    as_printed = doubling_time(run(3, first.loc[3], 20)["I"])
-    mended = doubling_time(run(3, {"beta": gamma * (1 + K / gamma) / N, "gamma": gamma}, 20)["I"])
-    assert as_printed < 0.8 * Td_3 and np.isclose(mended, Td_3, rtol=0.01)
-    return f"""The model doubles every {as_printed:.1f} days. Equation 10 is to blame: with R₀ = 1 + K/γ in its place, the
-        model doubles every {mended:.1f} days, as it was asked to."""
-
-
-# %% [markdown]
-# **3. Mend the model.** Let people meet 40% less from 1 July 2020. A rate that changes on a date is written
-# `Steps([before, after], at=["2020-07-01"])`. Give that to `run` as `beta`, and take `before` and `gamma` from the
-# improved rates. What becomes of the forecast of period 3?
-
-
-# %% tags=["solution"]
-@report.solution
-def less_contact() -> str:
-    beta = Steps([beta_3_improved, 0.6 * beta_3_improved], at=["2020-07-01"])
-    curve = run(3, {"beta": beta, "gamma": gamma_3_improved})["I"]
-    assert curve.idxmax() == pd.Timestamp("2020-07-01") and curve.max() < forecast.max() / 50
-    return f"""The curve turns on that very day, at {curve.max():,.0f} active cases and not {forecast.max() / 1e6:.1f} million.
-        A change of behaviour matters far more than the last digits of any rate."""
-
+takeaway = {"forecast": partial(of_period, papers_improved, 3, days=366)}
+takeaway |= {f"period {k}": partial(of_period, papers_first, k) for k in period}
+takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in period}
 
 # %% [markdown]
 # ## With your own counts
@@ -921,3 +896,80 @@ def less_contact() -> str:
 # your first case and give their own starting values, and the printed rates are not used. As in the paper, period 1
 # puts at least twice as many people at risk as it has cases. [Your data](../docs/your-data.md) explains the other
 # options.
+
+# %% [markdown]
+# ## Exercises
+#
+# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
+# above affects it, and nothing that you do here can harm the notebook.
+
+# %% [markdown]
+# **1. Predict, and then compute.** The forecast of `paper("01")` doubles about every nine days at first. Suppose that it
+# doubled every 20 days, and that $\gamma$ were the same. Would the peak be more than half as high, or less? Write your
+# guess down, and then find the $\beta$ that gives this doubling time, and run the model for two years.
+
+
+# %% tags=["solution"]
+@report.solution
+def slower_growth() -> str:
+    from math import isclose, log
+
+    from compendium import paper
+    from episolve import simulate
+    from episolve.infer import doubling_time
+
+    p = paper("01")
+    slower = p.params | {"beta": (log(2) / 20 + p.params["gamma"]) / p.start["S"]}
+    before = simulate(p.model, p.params, p.start, 730)["I"]
+    after = simulate(p.model, slower, p.start, 730)["I"]
+    assert isclose(doubling_time(after[:20]), 20, rel_tol=0.01)
+    assert after.max() < before.max() / 2
+    return f"""Less than half. With β = (ln 2 / 20 + γ) / S(0), the peak falls from {before.max() / 1e6:.1f} million to
+        {after.max() / 1e6:.1f} million, and comes on day {after.idxmax():.0f} and not day {before.idxmax():.0f}. That is still
+        {after.max() / p.counts["active"][:"2020"].max():.0f} times the reported peak of 2020."""
+
+
+# %% [markdown]
+# **2. Derive by hand.** How many people are infected in the end? Divide $dS/dt$ by $dR/dt$, and integrate from the start,
+# where $S \approx N$ and $R \approx 0$. At the end $I = 0$. Find an equation for the share $z = R/N$ that holds only $z$ and
+# $\mathcal R_0$. Then check it against a long run of `paper("01")`.
+
+
+# %% tags=["solution"]
+@report.solution
+def final_size() -> str:
+    from math import exp, isclose
+
+    from compendium import paper
+    from episolve import simulate
+
+    p = paper("01")
+    people = sum(p.start.values())
+    R0 = p.params["beta"] * people / p.params["gamma"]
+    z = simulate(p.model, p.params, p.start, 1000)["R"].iloc[-1] / people
+    assert isclose(1 - z, exp(-R0 * z), rel_tol=1e-3)
+    return f"""The quotient is dS/dR = −(β/γ) S, so S = N exp(−R₀ R/N). At the end S = N − R, which gives 1 − z = exp(−R₀ z).
+        Here R₀ = {R0:.2f}, and the run ends at z = {z:.3f}. The left side is then {1 - z:.3f}, and the right side
+        {exp(-R0 * z):.3f}. So the outbreak ends before everyone has been infected."""
+
+
+# %% [markdown]
+# **3. Change the model.** People may meet less when they hear of many cases. Build a `Model` in which the flow of infection
+# is divided by $1 + I/k$, and run it with the values of `paper("01")` and $k$ = 100,000. What becomes of the peak? Can you
+# get its height from $dI/dt = 0$?
+
+
+# %% tags=["solution"]
+@report.solution
+def caution() -> str:
+    from compendium import paper
+    from episolve import Flow, Model, simulate
+
+    p = paper("01")
+    careful = Model(Flow("S", "I", "beta * S * I / (1 + I / k)"), Flow("I", "R", "gamma * I"))
+    curve = simulate(careful, p.params | {"k": 100_000}, p.start, p.days)["I"]
+    level = 100_000 * (p.params["beta"] * p.start["S"] / p.params["gamma"] - 1)
+    assert 0.9 * level < curve.max() < level
+    return f"""The peak becomes a long plateau, which reaches {curve.max():,.0f} active cases. Setting dI/dt = 0 while S is near N
+        gives I = k (R₀ − 1) = {level:,.0f}. The height now depends on how people react, and hardly on the size of the
+        population. We chose k to come near Iraq's peak, so the likeness is no evidence for this model."""

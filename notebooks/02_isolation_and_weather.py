@@ -97,7 +97,7 @@ report.parameter_table()
 # need the totals of the day before too.
 
 
-# %%
+# %% tags=["takeaway"]
 def printed(number: int, **options: bool) -> pd.DataFrame:
     return read_printed(f"dhaiban/table{number:02}.csv", **options)
 
@@ -106,7 +106,7 @@ width = pd.Series({"humidity": humidity_class, "temp": temp_class, "wind": wind_
 factors = list(width.index)
 words = {"humidity": "humidity", "temp": "temperature", "wind": "wind", "pressure": "pressure"}
 
-# %%
+# %% tags=["takeaway"]
 if data:
     table_1 = own_counts(globals(), extra=factors)
     totals = running_totals(table_1).query("cases >= 20")  # the recursion cannot grow from next to nothing
@@ -121,7 +121,7 @@ papers_classes = not data and [window, *width] == [5, 25, 10, 5, 10]
 # %% [markdown]
 # The paper calls the active cases, $I = C - R - D$, inpatients.
 
-# %%
+# %% tags=["takeaway"]
 if len(totals) < 15 + window:
     raise ValueError(f"The method needs {15 + window} days after the 20th case; the file has {len(totals)}.")
 totals = totals[["cases", "recovered", "deaths"]].set_axis(["C", "R", "D"], axis=1)
@@ -137,7 +137,7 @@ observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
 # $\mu_t$ and $N_t$ of the active cases recover and die. A **control** $y_t$ scales the growth: 0 is what happened,
 # −1 stops all new cases, and +0.25 is a quarter more. These are eqs 2–5.
 
-# %%
+# %% tags=["model"]
 C, I, R, D, y, β, μ, N = sp.symbols("C I R D y beta mu N")
 new = (1 + y) * β * C
 state_change = {C: new, I: new - (μ + N) * I, R: μ * I, D: N * I}
@@ -148,7 +148,7 @@ equations({rf"\Delta {x}": gain for x, gain in state_change.items()})
 #
 # $$\beta_t = \Delta C_t / C_t, \qquad \mu_t = \Delta R_t / I_t, \qquad N_t = \Delta D_t / I_t .$$
 
-# %%
+# %% tags=["takeaway"]
 active = observed["I"].where(observed["I"] > 0)
 rates = pd.DataFrame({"beta": change["C"] / observed["C"], "mu": change["R"] / active, "N": change["D"] / active})
 rates = rates.fillna(0)
@@ -157,7 +157,7 @@ rates = rates.fillna(0)
 # The right sides hold *today's* states, so a step means solving for them. With $a = (1 + y)\beta$ for the controlled
 # growth, that gives eqs 21–26.
 
-# %%
+# %% tags=["takeaway"]
 a, yesterday = sp.Symbol("a"), sp.symbols("C_{t-1} I_{t-1} R_{t-1} D_{t-1}")
 balances = [x - before - state_change[x].subs(y, a / β - 1) for x, before in zip(state_change, yesterday, strict=True)]
 (today,) = sp.solve(balances, list(state_change), dict=True)
@@ -165,7 +165,7 @@ equations({"C_t": today[C].factor(), "I_t": today[I].factor()})
 one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "math")
 
 
-# %% tags=["teaches"]
+# %% tags=["teaches", "takeaway"]
 def states(growth: pd.Series) -> pd.DataFrame:
     each_day = np.column_stack([growth, rates["mu"], rates["N"]])[1:]
     if (each_day[:, 0] >= 1).any():
@@ -913,57 +913,25 @@ report.explore(
 )
 
 # %% [markdown]
-# ## Exercises
+# ## Take the model with you
 #
-# Try each one in a new cell before you open its solution. The solutions are run and checked whenever the notebook is
-# built.
-
-# %% [markdown]
-# **1. Change a parameter.** What if each day's growth had been halved, so that $y = -0.5$? Hand `states` the growth $a
-# = (1 + y)\beta$, where $\beta$ is `rates["beta"]`. Check the last total against $C_0 / \prod_t (1 - a_t)$, with the
-# product over all days but the first.
+# After `from compendium import paper`, the call `p = paper("02")` gives this paper's totals as `p.counts`, and its daily
+# rates as `p.rates`, in any notebook or script. `p.recursion(y)` gives the four states under a control $y$, which may be
+# one number or an array with one for each day.
 
 
-# %% tags=["solution"]
-@report.solution
-def half_the_growth() -> str:
-    growth = 0.5 * rates["beta"]
-    last = states(growth)["C"].iloc[-1]
-    assert np.isclose(last, observed["C"].iloc[0] / (1 - growth[1:]).prod())
-    return f"""There would have been {last:,.0f} cases by 15 May, and not {observed["C"].iloc[-1]:,.0f}. Halving the growth
-        removes far more than half of the cases, because growth compounds."""
+# %% tags=["takeaway", "folded"]
+def recursion(y: float | np.ndarray = 0) -> pd.DataFrame:
+    """The states C, I, R and D under the control y, which is one number or one for each day."""
+    return states((1 + y) * rates["beta"])
 
 
-# %% [markdown]
-# **2. Find the fault.** Make up any four starting adjoints, and run them forward with `worth = adjoints(relaxed,
-# your_guess)`, where `relaxed` is the growth under less isolation. Then `cases_from(worth)` gives the final cases by eq
-# 19. How far does your guess miss the target $\lambda(T) = 0$, and what does that do to the cases?
+def as_printed() -> dict:
+    """The totals of Table 1, the daily rates of Table 2, and eqs 21 to 26."""
+    return {"counts": observed, "rates": rates, "recursion": recursion}
 
 
-# %% tags=["solution"]
-@report.solution
-def any_guess() -> str:
-    worth = adjoints(relaxed, (100, -7, 0, 2))
-    assert abs(worth["C"].iloc[-1]) > 1 and np.isclose(cases_from(worth), less["C"].iloc[-1])
-    return f"""The guess (100, −7, 0, 2) ends at {worth["C"].iloc[-1]:.1f} and not at 0. It still gives {cases_from(worth):,.0f}
-        cases, just as the recursion does without any adjoints. So the adjoints play no part in the result."""
-
-
-# %% [markdown]
-# **3. Mend the model.** The paper's cost makes isolation free, so the best control is all of it. Let isolation cost
-# $y^2$ a day, and let each case cost 0.01. Which constant $y$ is best now?
-
-
-# %% tags=["solution"]
-@report.solution
-def a_price_for_both() -> str:
-    tried = np.arange(-100, 1) / 100
-    costs = [len(rates) * y**2 + 0.01 * states((1 + y) * rates["beta"])["C"].iloc[-1] for y in tried]
-    best = tried[np.argmin(costs)]
-    assert -1 < best < 0
-    return f"""The best is to cut the growth by {-best:.0%}. With a price on both isolation and illness there is something to
-        weigh, and the optimum lies between doing nothing and doing everything."""
-
+takeaway = {"printed": as_printed}
 
 # %% [markdown]
 # ## With your own counts
@@ -971,3 +939,77 @@ def a_price_for_both() -> str:
 # Set `data` to a file of counts, and the same method runs on them. The file needs the columns `humidity`, `temp`,
 # `wind` and `pressure` beside the counts. The paper's own weather tables are then not used. [Your
 # data](../docs/your-data.md) explains the other options.
+
+# %% [markdown]
+# ## Exercises
+#
+# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
+# above affects it, and nothing that you do here can harm the notebook.
+
+# %% [markdown]
+# **1. Predict, and then compute.** You may halve the growth, $y = -0.5$, on only 15 of the 60 days. Do the first 15 or the
+# last 15 leave fewer cases on 15 May? The last 15 had about twice as many new cases. Write your guess down, and then try
+# both with `paper("02")`.
+
+
+# %% tags=["solution"]
+@report.solution
+def early_or_late() -> str:
+    import numpy as np
+
+    from compendium import paper
+
+    p = paper("02")
+    day = np.arange(len(p.rates))
+    early = p.recursion(-0.5 * (day < 15))["C"].iloc[-1]
+    late = p.recursion(-0.5 * (day >= 45))["C"].iloc[-1]
+    new = p.counts["C"].diff()
+    assert early < late
+    assert round(new[45:].sum() / new[:15].sum()) == 2
+    return f"""The first 15. They leave {early:,.0f} cases, and the last 15 leave {late:,.0f}, of the {p.counts["C"].iloc[-1]:,.0f} that
+        there were. The control acts on the growth in per cent, which was fastest in March, and every later day multiplies
+        what is left."""
+
+
+# %% [markdown]
+# **2. Derive by hand.** One step of the model is $C_t = C_{t-1} / (1 - (1 + y)\beta_t)$. Take logarithms, and use
+# $\ln(1 - x) \approx -x$. Show that a constant $y$ multiplies the final cases by about $(C_T / C_0)^y$, where $C_0$ and $C_T$ are
+# the first and last reported totals. How near does that come to the paper's +118%?
+
+
+# %% tags=["solution"]
+@report.solution
+def a_power_law() -> str:
+    from math import isclose
+
+    from compendium import paper
+
+    p = paper("02")
+    first, last = p.counts["C"].iloc[[0, -1]]
+    by_hand = (last / first) ** 0.25
+    exact = p.recursion(0.25)["C"].iloc[-1] / last
+    assert isclose(by_hand, exact, rel_tol=0.05)
+    return f"""The logarithms add up to ln(C(T) / C(0)) ≈ (1 + y) Σβ, and y = 0 shows that Σβ is about the logarithm of the reported
+        ratio. So the factor is ({last:,.0f} / {first:,.0f}) to the power y. For y = 0.25 that is {by_hand - 1:+.0%}, and the
+        recursion gives {exact - 1:+.0%}. Two totals and the choice of y are enough to get most of the result."""
+
+
+# %% [markdown]
+# **3. Change the model.** The paper's cost makes isolation free, so the best control is all of it. Let isolation cost
+# $y^2$ on each of the 60 days, and let each case on the last day cost 0.01. Which constant $y$ is best now?
+
+
+# %% tags=["solution"]
+@report.solution
+def a_price_for_both() -> str:
+    import numpy as np
+
+    from compendium import paper
+
+    p = paper("02")
+    tried = np.arange(-100, 1) / 100
+    costs = [len(p.rates) * y**2 + 0.01 * p.recursion(y)["C"].iloc[-1] for y in tried]
+    best = tried[np.argmin(costs)]
+    assert -1 < best < 0
+    return f"""The best is to cut the growth by {-best:.0%}. With a price on both isolation and illness there is something to
+        weigh, and the optimum lies between doing nothing and doing everything."""

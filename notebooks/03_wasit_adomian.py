@@ -39,6 +39,7 @@
 
 # %% tags=["folded"]
 import contextlib
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -112,12 +113,12 @@ fallback = "lsoda" if engine == "lsoda" else "auto"  # some runs are too stiff f
 # The paper mentions counts from 13 December 2020 to 14 March 2021, but prints none and compares with none. Its inputs
 # are the starting values and Table 2.
 
-# %%
+# %% tags=["takeaway"]
 initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
 outside_S = {f"{x}(0)": people for x, people in initial.items() if x != "S" and people}
 if sum(outside_S.values()) >= N0:
-    listed = ", ".join(f"{name} = {people:,g}" for name, people in outside_S.items())
-    raise ValueError(f"The population N0 is {N0:,g}, so it leaves nobody susceptible beside {listed}.")
+    listed = ", ".join(f"{name} = {people:,.0f}" for name, people in outside_S.items())
+    raise ValueError(f"The population N0 is {N0:,.0f}, so it leaves nobody susceptible beside {listed}.")
 meanings = ["susceptible", "one dose", "two doses", "exposed", "infectious, no symptoms", "infectious, symptoms"]
 meanings += ["in quarantine", "dead", "in hospital", "recovered"]
 table_1 = pd.DataFrame({"meaning": meanings, "day 0": initial.values()}, pd.Index(initial, name="variable"))
@@ -133,7 +134,7 @@ in_abstract = ["S", "E", "Is", "Ia", "Q", "D", "R", "H"]
 claims.test(population=sum(initial.values()), ten_classes=len(in_abstract), validated=None)
 claims.undo(ten_classes=len({*in_abstract, "V1", "V2"}))
 
-# %%
+# %% tags=["takeaway"]
 names = "Lambda mu h p1 p2 beta tau eta1 eta2 alpha rho e r_s r_a r_q r_h delta d q_h"
 names += " alpha_s alpha_a gamma_s gamma_a psi xi"
 params = {name: report.parameters[name] for name in names.split()}
@@ -462,7 +463,7 @@ claims.undo(conserves=conserves(conserving))
 per_head = {"h": "beta * (tau * Ia + Is) / (S + V1 + V2 + E + Ia + Is + R)", "force": "(1 - psi * xi) * h"}
 per_capita = Model(*mended, where=per_head, order=compartments)
 
-# %%
+# %% tags=["takeaway"]
 province = initial | {"S": N0 - sum(initial.values()) + S0}
 models = {"as printed": wasit, "conserving": conserving, "conserving, per head": per_capita}
 starts = {"as printed": initial, "conserving": province, "conserving, per head": province}
@@ -618,56 +619,99 @@ def what_if(**changes: float) -> Plot:
 report.explore(what_if, Lambda=(Lambda, 0, 200, 1), gamma_s=(gamma_s, 0, 1, 0.02), gamma_a=(0.6, 0, 1, 0.02))
 
 # %% [markdown]
-# ## Exercises
+# ## Take the model with you
 #
-# Try each one in a new cell before you open its solution. The solutions are run and checked whenever the notebook is
-# built.
+# After `from compendium import paper`, the call `p = paper("03")` gives the printed model in any notebook or script, and
+# `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("03", "conserving")` and `paper("03", "per head")`
+# give our two mended versions.
+
+
+# %% tags=["takeaway", "folded"]
+def version(name: str, where: dict[str, str]) -> dict:
+    """Ten compartments with the values of Table 2. Our two mended versions start with the whole province."""
+    return {
+        "model": models[name],
+        "params": {each: params[each] for each in models[name].parameters},
+        "start": starts[name],
+        "counts": None,
+        "days": days,
+        "first_day": None,
+        "where": where,
+    }
+
+
+takeaway = {
+    "printed": partial(version, "as printed", mass_action),
+    "conserving": partial(version, "conserving", mass_action),
+    "per head": partial(version, "conserving, per head", per_head),
+}
 
 # %% [markdown]
-# **1. Change a parameter.** Halve the two contact rates, `alpha_s` and `alpha_a`. Get the terms from
-# `adomian_series(wasit, params | changes, initial, order=240)`, and hand them to `radius_of_convergence`. How far does
-# the series reach now?
+# ## Exercises
+#
+# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
+# above affects it, and nothing that you do here can harm the notebook.
+
+# %% [markdown]
+# **1. Predict, and then compute.** Halve the two contact rates of `paper("03")`, `alpha_s` and `alpha_a`. Does the series then
+# reach less far than before, about twice as far, or something between? Write your guess down. `adomian_series` gives the
+# terms, and `radius_of_convergence` their radius; take 240 of them.
 
 
 # %% tags=["solution"]
 @report.solution
 def fewer_contacts() -> str:
-    halved = params | {"alpha_s": alpha_s / 2, "alpha_a": alpha_a / 2}
-    series = adomian_series(wasit, halved, initial, order=240)
-    further = radius_of_convergence(series)
-    exact = simulate(wasit, halved, initial, further / 2, step=further / 2)["S"].iloc[-1]
-    assert radius < further < 10 and np.isclose(polyval(further / 2, series["S"]), exact)
-    return f"""The radius grows from {radius:.1f} to {further:.1f} days. A slower outbreak lets the series reach further, but
-        nowhere near 300 days."""
+    from compendium import paper
+    from episolve.solve import adomian_series, radius_of_convergence
+
+    p = paper("03")
+    halved = p.params | {name: p.params[name] / 2 for name in ("alpha_s", "alpha_a")}
+    before = radius_of_convergence(adomian_series(p.model, p.params, p.start, order=240))
+    after = radius_of_convergence(adomian_series(p.model, halved, p.start, order=240))
+    assert before < after < 1.8 * before
+    return f"""Something between: the radius grows from {before:.1f} to {after:.1f} days. It would double if every rate were halved,
+        since that only slows the clock. Here the other rates stay as they were."""
 
 
 # %% [markdown]
-# **2. Find the fault.** Add up all ten compartments on day 300. How many people should there be, given the start, the
-# newcomers and the natural deaths? `wasit.counting(net=str(natural))` is the same model with a running total `net` of
-# the newcomers less the natural deaths. Run it with `simulate(model, params, initial, 300)`.
+# **2. Derive by hand.** Take $dx/dt = -x^2$ with $x(0) = 1$. Work out Adomian's polynomials $f_0$, $f_1$ and $f_2$, and from
+# them $x_1$, $x_2$ and $x_3$. Which function do the terms add up to, and what is the radius? Then set that radius beside the
+# one of `paper("03")`.
 
 
 # %% tags=["solution"]
 @report.solution
-def count_the_people() -> str:
-    last = simulate(wasit.counting(net=str(natural)), params, initial, days, engine=fallback).iloc[-1]
-    there, expected = last[compartments].sum(), sum(initial.values()) + last["net"]
-    assert np.isclose(there - expected, people.sum())
-    return f"""There should be {expected:,.0f} people, living or dead, and the model has {there:,.0f}. The difference is the
-        sum of the five unmatched flows."""
+def by_hand() -> str:
+    from compendium import paper
+    from episolve import Flow, Model
+    from episolve.solve import adomian_series, radius_of_convergence
+
+    terms = adomian_series(Model(Flow("x", None, "x**2")), {}, {"x": 1}, order=3)
+    assert terms["x"].round(9).tolist() == [1, -1, 1, -1]
+    p = paper("03")
+    radius = radius_of_convergence(adomian_series(p.model, p.params, p.start, order=240))
+    return f"""The polynomials are f₀ = −x₀², f₁ = −2x₀x₁ and f₂ = −(2x₀x₂ + x₁²). Integrating gives x₁ = −t, x₂ = t² and x₃ = −t³.
+        They add up to 1/(1 + t), which is infinite at t = −1. So the radius is 1, although the solution is smooth at every
+        later time. The paper's model has products too, and its radius is {radius:.1f} days."""
 
 
 # %% [markdown]
-# **3. Mend the model.** In the `conserving` model a vaccinated person's risk $h$ is a constant. Make it the same force
-# of infection that everyone else meets, by adding `"h"` to the model's `where`. `run({"p1": 0.5}, model)` then gives a
-# path with a running total of `cases`. With $p_1 = 0.5$, does the vaccine prevent cases?
+# **3. Change the model.** In `paper("03")` first doses never leave $S$, so nobody is protected. Find that flow in
+# `p.model.flows`, and replace it by one from $S$ to $V_1$. `Model(*your_flows, where=p.where)` builds the result. With
+# $p_1 = 0.5$, how many people are infectious on day 300, before and after your mend?
 
 
 # %% tags=["solution"]
 @report.solution
-def a_shared_risk() -> str:
-    shared = Model(*mended, where=mass_action | {"h": mass_action["force"]})
-    with_doses, without = (run({"p1": rate}, shared)["cases"].iloc[-1] for rate in (0.5, 0))
-    assert 0.9 * without < with_doses < without
-    return f"""It prevents only {without - with_doses:,.0f} of {without:,.0f} cases. At the printed contact rates the force of
-        infection is so high that even the vaccinated catch the disease within days."""
+def doses_that_protect() -> str:
+    from compendium import paper
+    from episolve import Flow, Model, simulate
+
+    p = paper("03")
+    others = [flow for flow in p.model.flows if flow.rate != "p1 * S"]
+    mended = Model(*others, Flow("S", "V1", "p1 * S"), where=p.where)
+    before = simulate(p.model, p.params | {"p1": 0.5}, p.start, 300).eval("Ia + Is").iloc[-1]
+    after = simulate(mended, p.params | {"p1": 0.5}, p.start, 300).eval("Ia + Is").iloc[-1]
+    assert 0.9 * before < after < before
+    return f"""There are {before:.0f} before and {after:.0f} after. The vaccine now helps, but only a little. At the printed contact
+        rates a newcomer is infected within hours, and waits two days for a dose."""

@@ -49,7 +49,16 @@ import sympy as sp
 from compendium import read_printed, start
 from compendium.report import Bars, Cells, Diagram, Heatmap, Plot, equations, say
 from episolve import Flow, Model, simulate
-from episolve.infer import elasticities, equilibria, fit, next_generation, reproduction_number, sensitivities, sobol
+from episolve.infer import (
+    Fit,
+    elasticities,
+    equilibria,
+    fit,
+    next_generation,
+    reproduction_number,
+    sensitivities,
+    sobol,
+)
 from episolve.solve import SolverWarning, Steps, simulate_many
 
 # %% [markdown]
@@ -101,7 +110,7 @@ report.parameter_table()
 #
 # Appendix A has 169 days from the region's Ministry of Health.
 
-# %%
+# %% tags=["takeaway"]
 appendix = read_printed("mohammed_appendix.csv", mend_values=mend_values)
 counts = appendix.rename(columns={"infected": "cases"})[["cases", "recovered", "deaths"]]
 first_day, days = counts.index[0], len(counts) - 1
@@ -122,12 +131,13 @@ say(
 )
 claims.test(balances=imbalances(read_printed("mohammed_appendix.csv", mend_values=False)))
 
-# %%
+# %% tags=["takeaway"]
 names = "lam beta gamma delta eta1 eta2 u1 u2 u3 d1 d2 alpha1 alpha2 alpha3 alpha4"
 letters = "λ β γ δ η₁ η₂ u₁ u₂ u₃ d₁ d₂ α₁ α₂ α₃ α₄"
 greek = dict(zip(names.split(), letters.split(), strict=True))
 rates = {name: report.parameters[name] for name in greek}
 params = rates | {"N": N}
+real_lives = 1 / (365 * life_years)
 initial = {"S": S0, "V": V0, "I": I0, "U": U0, "W": W0, "R": recovered0}
 if sum(initial.values()) > N:
     crowded = f"N is {N:,.0f}, but the compartments start with {sum(initial.values()):,.0f} people."
@@ -530,7 +540,7 @@ def infected(**changes: float) -> float:
 
 
 # %%
-doses, real_lives = pd.Series(np.linspace(0, 0.009, 13), np.linspace(0, 0.9, 13)), 1 / (365 * life_years)
+doses = pd.Series(np.linspace(0, 0.009, 13), np.linspace(0, 0.9, 13))
 by_doses = {"as printed": doses.map(lambda rate: infected(u1=rate))}
 by_doses["without u₃V"] = doses.map(lambda rate: infected(u1=rate, u3=0))
 living = {"as printed": path[list(initial)].sum(axis=1)}
@@ -596,13 +606,18 @@ breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects
 repaired = Model(contact, breakthrough, *common, order=list("SVIUWR"))
 repaired = repaired.counting(cases=to_reported.rate, recovered=recovery["W"].rate, deaths=dying["W"].rate)
 
-# %%
+# %% tags=["takeaway"]
 guess = params | {"d1": real_lives, "lam": real_lives * N, "d2": 0, "delta": 0.15, "eta1": 0.05, "alpha1": 0.001}
 begin = initial | {"I": 1e4, "W": appendix["hospitalized"].iloc[0]}
 free = {"beta": (0, 3), "delta": (0.01, 1), "eta1": (0, 1), "alpha1": (0, 0.05), "I": (1, 1e6)}
-best = fit(repaired, counts, guess | {"efficacy": efficacy, "beta": 0.2}, begin, free, loss="negbin", starts=1)
+
+
+def fit_repaired() -> Fit:
+    return fit(repaired, counts, guess | {"efficacy": efficacy, "beta": 0.2}, begin, free, loss="negbin", starts=1)
+
 
 # %%
+best = fit_repaired()
 caption = "An estimate is “determined” if its error is under half of it."
 repaired_rates = best.table.assign(error=best.table["error"].map(lambda error: float(f"{error:.2g}")))
 report.table(
@@ -696,56 +711,97 @@ report.explore(
 )
 
 # %% [markdown]
-# ## Exercises
+# ## Take the model with you
 #
-# Try each one in a new cell before you open its solution. The solutions are run and checked whenever the notebook is
-# built.
+# After `from compendium import paper`, the call `p = paper("04")` gives the printed model in any notebook or script, and
+# `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("04", "repaired")` gives our repaired model, with its
+# fitted rates.
+
+
+# %% tags=["takeaway", "folded"]
+def as_printed() -> dict:
+    """Equation 2.6, with the values of Table 1."""
+    dated = {"counts": counts, "days": days, "first_day": first_day, "where": {}}
+    return {"model": sviuwr, "params": params, "start": initial} | dated
+
+
+def as_repaired() -> dict:
+    """Our repaired model, fitted to the counts. It is not the paper's."""
+    found = fit_repaired()
+    return as_printed() | {"model": repaired, "params": found.params, "start": found.start}
+
+
+takeaway = {"printed": as_printed, "repaired": as_repaired}
 
 # %% [markdown]
-# **1. Change a parameter.** `infected(u1=0)` gives the total infections with one parameter changed. Use it to give
-# people lives of 70 years, by setting `d1`. How many are infected
-# now, and why?
+# ## Exercises
+#
+# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
+# above affects it, and nothing that you do here can harm the notebook.
+
+# %% [markdown]
+# **1. Predict, and then compute.** In `paper("04")` a life lasts 53 days. Set `d1` so that it lasts 70 years. Will the peak
+# of $I$ be lower, a little higher, or many times higher? Write your guess down with its reason, and then run the model.
 
 
 # %% tags=["solution"]
 @report.solution
 def long_lives() -> str:
-    many = infected(d1=1 / (365 * 70))
-    assert many > 5 * infected()
-    return f"""There are {many / 1e6:.1f} million infections, and not {infected():,.0f}. In the printed model the wave ends
-        because natural deaths remove the susceptible, and that no longer happens."""
+    from compendium import paper
+    from episolve import simulate
+
+    p = paper("04")
+    before = simulate(p.model, p.params, p.start, p.days)["I"].max()
+    after = simulate(p.model, p.params | {"d1": 1 / (365 * 70)}, p.start, p.days)["I"].max()
+    assert after > 5 * before
+    return f"""Many times higher: {after:,.0f} and not {before:,.0f}. In the printed model, natural deaths remove nearly 2% of the
+        susceptible and of the vaccinated every day. With long lives those people stay, and can be infected."""
 
 
 # %% [markdown]
-# **2. Find the fault.** Start the model with nobody infected at all, and run it with `simulate(counted, params,
-# your_start, days)`. The column `infections` is their running total. A sound model stays
-# free of disease. Does this one? Which parameter must be 0 for that?
+# **2. Derive by hand.** With $u_3 = 0$ the model does have a state without disease. Set $dS/dt = dV/dt = 0$ there, and find
+# $S$. Then write $\mathcal R_0$ as the cases that one case causes while it is in $I$, plus those that it causes in $U$. Check
+# your number with `next_generation` on `paper("04")`.
 
 
 # %% tags=["solution"]
 @report.solution
-def nobody_infected() -> str:
-    healthy = {"S": S0, "V": V0}
-    as_printed, mended = (
-        simulate(counted, params | {"u3": rate}, healthy, days)["infections"].iloc[-1] for rate in (u3, 0)
-    )
-    assert as_printed > 10_000 and mended == 0
-    return f"""It does not: {as_printed:,.0f} people are infected with nobody to start it. With u₃ = 0 there are none, so the
-        flow from V to I is the cause."""
+def R0_by_hand() -> str:
+    from math import isclose
+    from types import SimpleNamespace
+
+    from compendium import paper
+    from episolve.infer import next_generation
+
+    p = paper("04")
+    r = SimpleNamespace(**p.params)
+    S = r.lam * (r.u2 + r.d1) / (r.d1 * (r.u1 + r.u2 + r.d1))
+    leaving_I = r.gamma + r.delta + r.d1 + r.d2 + r.alpha4
+    leaving_U = r.eta2 + r.alpha2 + r.d1
+    R0 = r.beta * S / r.N * (1 / leaving_I + r.gamma / leaving_I / leaving_U)
+    assert isclose(R0, next_generation(p.model, p.params | {"u3": 0}).R0)
+    return f"""Adding the two equations gives S + V = λ/d₁, and the second gives V = u₁S/(u₂ + d₁). So S = λ(u₂ + d₁) / (d₁(u₁ + u₂ + d₁)),
+        which is {S:,.0f} people. A case spends 1/k days in I, where k = γ + δ + d₁ + d₂ + α₄. With the chance γ/k it goes on to U,
+        for 1/(η₂ + α₂ + d₁) days. Multiply those days by βS/N, and R₀ = {R0:.4f}. It is tiny because S is, beside an N of six million."""
 
 
 # %% [markdown]
-# **3. Mend the model.** Make the vaccinated catch the disease only by contact, at a fifth of the rate of the others.
-# Build the model as above with your own flow in place of `after_dose`, and count its infections with `.counting(new="a
-# rate")`.
-# Does doubling $u_1$ now lower the infections?
+# **3. Change the model.** Make the vaccinated catch the disease only by contact, at a fifth of the rate of the others. Start
+# from `p.model.flows` of `paper("04")`, and replace one flow. `model.counting(new="a rate")` adds a running total of that
+# rate. Does doubling $u_1$ now lower the infections?
 
 
 # %% tags=["solution"]
 @report.solution
 def by_contact() -> str:
-    through_contact = Flow("V", "I", "0.2 * beta * V * (I + U) / N", infects=True)
-    model = Model(contact, through_contact, *common).counting(new=f"{contact.rate} + {through_contact.rate}")
-    usual, doubled = (simulate(model, params | {"u1": rate}, initial, days)["new"].iloc[-1] for rate in (u1, 2 * u1))
+    from compendium import paper
+    from episolve import Flow, Model, simulate
+
+    p = paper("04")
+    flows = [flow for flow in p.model.flows if flow.rate != "u3 * V"]
+    flows.append(Flow("V", "I", "0.2 * beta * V * (I + U) / N", infects=True))
+    model = Model(*flows).counting(new=" + ".join(flow.rate for flow in flows if flow.infects))
+    usual = simulate(model, p.params, p.start, p.days)["new"].iloc[-1]
+    doubled = simulate(model, p.params | {"u1": 2 * p.params["u1"]}, p.start, p.days)["new"].iloc[-1]
     assert doubled < usual
     return f"It does. There are {usual:,.0f} infections at the paper's rate of vaccination, and {doubled:,.0f} at twice that."

@@ -112,7 +112,7 @@ report.parameter_table()
 # evidence in `data/errata.csv`. Johns Hopkins University gives the totals of 2020.
 
 
-# %%
+# %% tags=["takeaway"]
 def appendix(mended: bool) -> pd.DataFrame:
     counts = read_printed("khalaf_appendix.csv", mend_values=mended).rename(columns={"infected": "cases"})
     year_2020 = read_printed("iraq_2020_cumulative.csv").rename(columns={"confirmed": "cases"})
@@ -120,7 +120,7 @@ def appendix(mended: bool) -> pd.DataFrame:
     return counts[["cases", "recovered", "deaths"]]
 
 
-# %%
+# %% tags=["takeaway"]
 daily = own_counts(globals()) if data else appendix(mend_values)
 totals = running_totals(daily).query("cases >= 20")
 daily = daily.loc[totals.index]
@@ -129,7 +129,7 @@ if len(totals) < 30 or totals["cases"].max() >= N0:
         f"The method needs 30 days after the 20th case, and N0 above all cases. There are {len(totals)} days."
     )
 
-# %%
+# %% tags=["takeaway"]
 printed = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
 if data:
     daily["recovered"], printed["Lambda"] = totals["recovered"].diff().bfill(), d * N0
@@ -173,7 +173,7 @@ report.figure(1, "The SIR model", diagram, height=2.5, caption="A case ends by r
 #
 # $$N(t) = (1 - d)\,N(t-1) + \Lambda \quad (2.3), \qquad \tilde S(t) = N(t) - \tilde I(t) - \tilde R(t) - d\,N(t) \quad (2.2).$$
 
-# %%
+# %% tags=["takeaway"]
 people = [N0]
 for _ in daily.index[1:]:
     people.append((1 - d) * people[-1] + printed["Lambda"])
@@ -189,7 +189,7 @@ def compartments(I: pd.Series, R: pd.Series) -> pd.DataFrame:
 # running totals, without or with those of 2020. Active cases are all cases less the recovered and the dead. We try all
 # four readings.
 
-# %%
+# %% tags=["takeaway"]
 readings = {"daily": compartments(daily["cases"], daily["recovered"])}
 readings["active"] = compartments(totals["active"], totals["recovered"])
 for name, sums in {"cumulative": totals, **more_readings}.items():
@@ -208,8 +208,7 @@ for name, sums in {"cumulative": totals, **more_readings}.items():
 # every later value. Least squares takes each day for fresh evidence, so the intervals of those fits are too narrow. We fit
 # them all the same, since the paper may have. "A transmission rate for each wave", below, fits the daily recoveries instead.
 
-# %%
-warnings.filterwarnings("ignore", "The column . looks like a running total")  # as said above
+# %% tags=["takeaway"]
 free = {"beta": (0, 2), "gamma": (0, 2), "epsilon": (0, 2)}
 
 
@@ -232,6 +231,7 @@ def run(rates: dict[str, float], name: str, days: int = len(daily) - 1) -> pd.Da
 
 
 # %%
+warnings.filterwarnings("ignore", "The column . looks like a running total")  # as said above
 fits = {name: least_squares(observed) for name, observed in readings.items()}
 estimates = pd.DataFrame({name: found.estimates for name, found in fits.items()}).T.rename_axis("reading")
 estimates["R0"] = R0_of(estimates)
@@ -797,57 +797,29 @@ def what_if(**changes: float) -> list[Plot]:
 report.explore(what_if, on_release=True, tau=(7, 0, 28, 1), rho=(rho, 0.1, 1, 0.05), D2=(D2, 10, 1000, 10))
 
 # %% [markdown]
-# ## Exercises
+# ## Take the model with you
 #
-# Try each one in a new cell before you open its solution. The solutions are run and checked whenever the notebook is
-# built.
-
-# %% [markdown]
-# **1. Change a parameter.** How much higher would $\beta$ have to be for $R_0$ to reach 1? Check your answer with
-# `next_generation(sir, printed | {"beta": your_value}).R0`.
+# After `from compendium import paper`, the call `p = paper("05")` gives the SIR model at the printed rates in any notebook or
+# script, and `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("05", "vaccinated")` gives the model with
+# delayed vaccination, and its cost as `p.cost`.
 
 
-# %% tags=["solution"]
-@report.solution
-def the_margin() -> str:
-    critical = gamma + epsilon + d
-    assert np.isclose(next_generation(sir, printed | {"beta": critical}).R0, 1)
-    return f"""It would have to be {critical:.4f}, which is only {critical / beta - 1:.0%} higher. That margin is smaller than
-        the uncertainty of the fit."""
+# %% tags=["takeaway", "folded"]
+def as_printed() -> dict:
+    """Equation 2.1 at the printed rates. It starts from the first day's new cases and recoveries."""
+    dated = {"counts": daily, "days": len(daily) - 1, "first_day": daily.index[0], "where": living}
+    return {"model": sir, "params": printed, "start": day_0(readings["daily"])} | dated
 
 
-# %% [markdown]
-# **2. Find the fault.** Take the path without vaccination, `problem().evaluate(0).path`, and get its costates with
-# `costates(path, set())`. What sign does $p_1 - p_2$ have? What follows for the printed step 6?
+def with_vaccination() -> dict:
+    """Equation 4.1, and the cost of eq 4.2. The share u that is vaccinated each day is 0 until you set it."""
+    begin = day_0(readings["daily"])
+    begin["S"] = N0 - begin["I"] - begin["R"]
+    control = {"u": 0.0, "tau": tau, "rho": rho, "D1": D1, "D2": D2}
+    return as_printed() | {"model": vaccinated, "params": printed | control, "start": begin, "days": tf, "cost": cost}
 
 
-# %% tags=["solution"]
-@report.solution
-def the_wrong_costate() -> str:
-    p1, p2, p3 = costates(problem().evaluate(0).path, set())
-    assert (p1 - p2).max() <= 0 < (p1 - p3).max()
-    return """It is never positive, since an infectious person always costs more than a susceptible one. Step 6 therefore
-        clips u to 0 on every day. The gain from a dose is p₁ − p₃, and that is positive."""
-
-
-# %% [markdown]
-# **3. Mend the model.** People stay in $S$ after their dose, so they can be vaccinated twice. Move them at once to a
-# waiting compartment $W$, which they leave for $R$ after $\tau$ days on average. Vaccinate 12% a day for 60 days, and
-# compare the lowest $S$. For the printed model, use `problem(days=60).evaluate(0.12).path`. For yours, use
-# `simulate(model, values | {"u": 0.12}, day_0(readings["daily"]), 60)`.
-
-
-# %% tags=["solution"]
-@report.solution
-def a_waiting_room() -> str:
-    waiting = Model(*flows, Flow("S", "W", "u * S"), Flow("W", "R", "W / tau"), where={"N": "S + W + I + R"})
-    with warnings.catch_warnings(action="ignore", category=SolverWarning):  # that S goes below 0 is the point
-        as_printed = problem(days=60).evaluate(0.12).path["S"].min()
-    mended = simulate(waiting, values | {"u": 0.12}, day_0(readings["daily"]), 60)["S"].min()
-    assert as_printed < 0 < mended
-    return f"""In the printed model S falls to {as_printed / 1e6:.0f} million people. With the waiting compartment it never goes
-        below {mended:,.0f}. This simple mend assumes that nobody is infected while waiting."""
-
+takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 
 # %% [markdown]
 # ## With your own counts
@@ -856,3 +828,85 @@ def a_waiting_room() -> str:
 # from the 20th case on, since a model cannot grow from nothing. Births then balance natural deaths, and the fitted
 # rates replace the printed ones. If a fitted rate hits its upper bound, the fit has failed. We then read the counts
 # as active cases instead. [Your data](../docs/your-data.md) explains the other options.
+
+# %% [markdown]
+# ## Exercises
+#
+# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
+# above affects it, and nothing that you do here can harm the notebook.
+
+# %% [markdown]
+# **1. Predict, and then compute.** Take `paper("05", "vaccinated")`, and vaccinate 1% of the susceptible a day, $u = 0.01$.
+# The run lasts 500 days. If a dose took 28 days to work and not 14, would the days of illness rise by under 5%, or by
+# more? Write your guess down. The days of illness are the sum of the column $I$.
+
+
+# %% tags=["solution"]
+@report.solution
+def a_longer_delay() -> str:
+    from compendium import paper
+    from episolve import simulate
+
+    p = paper("05", "vaccinated")
+    short = simulate(p.model, p.params | {"u": 0.01, "tau": 14}, p.start, p.days)["I"]
+    long = simulate(p.model, p.params | {"u": 0.01, "tau": 28}, p.start, p.days)["I"]
+    assert long.sum() > 1.05 * short.sum()
+    return f"""By more: they rise by {long.sum() / short.sum() - 1:.0%}. Fourteen days are under 3% of the run, but they come at its
+        start, when the most people are ill. With the shorter delay, {short[:60].sum() / short.sum():.0%} of all the illness falls in
+        the first 60 days."""
+
+
+# %% [markdown]
+# **2. Derive by hand.** Suppose that we isolate cases instead, so that $dI/dt = (\beta - \gamma - \epsilon - u) I$ while nearly
+# everyone is susceptible. A day costs $I + B u^2 / 2$. Write down the Hamiltonian, the equation of the costate $p$, and the
+# best $u$. Then check your law: $p(0)$ is the rise in the least cost for one more case on day 0. Use the rates and $I(0)$ of
+# `paper("05")`, $B = 10^6$ and 100 days.
+
+
+# %% tags=["solution"]
+@report.solution
+def a_control_law() -> str:
+    from math import isclose
+
+    from compendium import paper
+    from episolve import Flow, Model
+    from episolve.solve import ControlProblem, solve_by_sweep
+
+    p = paper("05")
+    isolating = Model(Flow(None, "I", "beta * I"), Flow("I", None, "(gamma + epsilon + u) * I"))
+    ill = p.start["I"]
+    best, with_one_more = (
+        solve_by_sweep(ControlProblem(isolating, p.params, {"I": cases}, "I + 1e6 * u**2 / 2", days=100, step=0.25))
+        for cases in (ill, ill + 1)
+    )
+    costate = with_one_more.cost - best.cost
+    assert isclose(best.path["u"].iloc[0], costate * ill / 1e6, rel_tol=0.02)
+    return f"""H = I + Bu²/2 + p(β − γ − ε − u)I. So dp/dt = −∂H/∂I = −1 − p(β − γ − ε − u), with p = 0 at the end, and ∂H/∂u = 0 gives
+        u = pI/B. One more case raises the least cost by {costate:.1f}, so the law gives u(0) = {costate * ill / 1e6:.3f}. The solver
+        has {best.path["u"].iloc[0]:.3f}."""
+
+
+# %% [markdown]
+# **3. Change the model.** In `paper("05", "vaccinated")` people stay in $S$ after their dose, so they can be vaccinated twice.
+# Run it for 60 days with $u = 0.12$, and look at the lowest $S$. Then start from the flows of `paper("05")`, and move the
+# vaccinated at once to a waiting compartment $W$, which they leave for $R$ after $\tau$ days on average. What is the lowest
+# $S$ now?
+
+
+# %% tags=["solution"]
+@report.solution
+def a_waiting_room() -> str:
+    import warnings
+
+    from compendium import paper
+    from episolve import Flow, Model, simulate
+
+    p = paper("05", "vaccinated")
+    doses = Flow("S", "W", "u * S"), Flow("W", "R", "W / tau")
+    waiting = Model(*paper("05").model.flows, *doses, where={"N": "S + W + I + R"})
+    with warnings.catch_warnings(action="ignore"):  # that S goes below 0 is the point
+        as_printed = simulate(p.model, p.params | {"u": 0.12}, p.start, 60)["S"].min()
+    mended = simulate(waiting, p.params | {"u": 0.12}, p.start, 60)["S"].min()
+    assert as_printed < 0 < mended
+    return f"""In the printed model S falls to {as_printed / 1e6:.0f} million people. With the waiting compartment it never goes
+        below {mended:,.0f}. This simple mend assumes that nobody is infected while waiting."""

@@ -6,14 +6,16 @@ import re
 import pytest
 
 from compendium.project import published
+from compendium.project.cells import code_cells
 from compendium.project.edits import read_baseline
-from compendium.project.notebooks import Notebook
+from compendium.project.notebooks import all_notebooks, copies
 from compendium.project.provenance import checksums
 from episolve import infer, solve
 from episolve.solve import current_engine
 from notebook_checks import ROOT, TESTS, folder_differences, notebook_problems, run_nbval
+from untouched import IN_CI, require_untouched
 
-NOTEBOOKS = [Notebook(source) for source in sorted(ROOT.glob("notebooks/[0-9][0-9]_*.py"))]
+NOTEBOOKS = all_notebooks(ROOT)
 WITH_FLOWS = [notebook for notebook in NOTEBOOKS if "Flow(" in notebook.source.read_text("utf-8")]
 # The committed outputs are heyoka's, so a run on LSODA checks both them and the engines' agreement.
 # tests/papers runs the other notebooks on the default engine.
@@ -25,10 +27,11 @@ SOLVER_NOTEBOOKS = sorted(TESTS.glob("solvers/*.ipynb"))
 
 @pytest.mark.parametrize(("notebook", "engine"), RUNS, ids=lambda value: getattr(value, "name", value))
 def test_nbval_and_csv_files(notebook, engine, tmp_path):
+    require_untouched(notebook)
     assert notebook_problems(notebook.executed) == [], "run `make`"
     result = run_nbval(notebook.executed, tmp_path, engine="lsoda" if engine == "lsoda" else None)
     assert result.returncode == 0, result.stdout + result.stderr
-    differences = folder_differences(tmp_path, notebook.figures)
+    differences = folder_differences(tmp_path, published.copies_folder(notebook))
     assert not differences, "\n".join(differences)
 
 
@@ -49,6 +52,7 @@ def test_the_solver_notebooks_use_every_public_function():
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
 def test_defaults_are_the_papers_values(notebook):
+    require_untouched(notebook)
     defaults = {name: p.default for name, p in notebook.parameters.items()}
     assert defaults == read_baseline(ROOT).get(notebook.name), "run `make reset`, or see notebooks/baseline.json"
 
@@ -56,16 +60,20 @@ def test_defaults_are_the_papers_values(notebook):
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
 def test_the_outputs_are_the_published_ones(notebook):
     """The sources need not be those on record: that they give these outputs is tested above."""
+    require_untouched(notebook)
     record = published.record(notebook)
     assert checksums(published.copies_folder(notebook)) == record["outputs"]
-    assert folder_differences(notebook.figures, published.copies_folder(notebook)) == []
+    if IN_CI:  # a user may delete figures/, or change data/
+        assert folder_differences(notebook.figures, published.copies_folder(notebook)) == []
     assert notebook.name in (ROOT / published.LIST).read_text().split()
 
 
 @pytest.mark.parametrize("notebook", WITH_FLOWS, ids=lambda notebook: notebook.name)
 def test_no_flow_is_spelt_twice(notebook):
     """Or an edit of the flow would leave its copy behind."""
-    nodes = list(ast.walk(ast.parse(notebook.source.read_text("utf-8"))))
+    require_untouched(notebook)
+    cells = [cell.source for cell in code_cells(notebook.source.read_text("utf-8")) if "solution" not in cell.tags]
+    nodes = list(ast.walk(ast.parse("\n".join(cells))))
     flows = [node for node in nodes if isinstance(node, ast.Call) and ast.unparse(node.func) == "Flow"]
     rates = [flow.args[2].value for flow in flows if isinstance(flow.args[2], ast.Constant)]
     texts = [node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)]
@@ -73,7 +81,10 @@ def test_no_flow_is_spelt_twice(notebook):
     assert [rate for rate in rates if "*" in rate and texts.count(rate) > 1] == []
 
 
-def test_nothing_is_committed_without_a_source():
+@pytest.mark.skipif(not IN_CI, reason="a user's own files are theirs")
+def test_nothing_is_committed_that_is_not_ours():
+    assert copies(ROOT) == []
+    assert [notebook.name for notebook in NOTEBOOKS] == published.names(ROOT) == list(read_baseline(ROOT))
     names = {notebook.name for notebook in NOTEBOOKS}
     assert {path.stem for path in ROOT.glob("notebooks/[0-9][0-9]_*.ipynb")} <= names
     assert {path.name for path in ROOT.glob("figures/[!.]*") if path.is_dir()} <= names

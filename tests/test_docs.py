@@ -5,8 +5,9 @@ import re
 import pandas as pd
 import pytest
 
+from compendium import paper
 from compendium.claims.judgement import OUTCOMES
-from models import ROOT
+from models import PUBLISHED, ROOT
 from toy_project import compendium
 
 README = (ROOT / "README.md").read_text(encoding="utf-8")
@@ -16,7 +17,7 @@ def examples(page, language="python"):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / page).read_text(encoding="utf-8"), re.S)
 
 
-@pytest.mark.parametrize("file", sorted(ROOT.glob("figures/*/results.csv")), ids=lambda file: file.parent.name)
+@pytest.mark.parametrize("file", sorted(PUBLISHED.glob("*/results.csv")), ids=lambda file: file.parent.name)
 def test_the_readmes_row_of_a_paper(file):
     (row,) = (line for line in README.splitlines() if line[:1] == "|" and f"notebooks/{file.parent.name}.ipynb" in line)
     results = pd.read_csv(file)
@@ -25,13 +26,14 @@ def test_the_readmes_row_of_a_paper(file):
     follows = [f"**{outcome.capitalize()}:** {'; '.join(shorts)}." for outcome, shorts in groups.items() if len(shorts)]
     forecasts = results.dropna(subset="came_true").itertuples()
     came_true = [f"**{each.came_true.capitalize()}:** {each.short}. {each.hindsight}" for each in forecasts]
-    paper, *cells = (cell.strip() for cell in row.split("|")[1:-1])
-    assert paper.endswith(f"<br>{rely}")
+    about, *cells = (cell.strip() for cell in row.split("|")[1:-1])
+    assert about.endswith(f"<br>{rely}")
     assert cells == ["<br>".join(follows), "<br>".join(came_true) or "It prints no forecast."]
 
 
 @pytest.mark.filterwarnings("error::episolve.solve.SolverWarning")
-def test_the_librarys_examples_run():
+def test_the_librarys_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     names = {}
     exec("\n".join(examples("library.md")), names)
     assert names["found"].params["beta"] == pytest.approx(0.3, rel=0.02)
@@ -40,11 +42,14 @@ def test_the_librarys_examples_run():
 
 
 @pytest.mark.long
-def test_the_skeleton_of_a_sixth_paper_builds(tmp_path):
+def test_the_skeleton_of_a_sixth_paper_builds(tmp_path, monkeypatch):
     for folder in ("notebooks", "data/claims"):
         (tmp_path / folder).mkdir(parents=True)
-    (tmp_path / "notebooks/07_my_paper.py").write_text(examples("adding-a-paper.md")[0], encoding="utf-8")
+    (tmp_path / "notebooks/07_my_paper.py").write_text("\n".join(examples("adding-a-paper.md")), encoding="utf-8")
     (tmp_path / "data/claims/07.toml").write_text(examples("adding-a-paper.md", "toml")[0], encoding="utf-8")
     compendium(tmp_path, "build")
     assert pd.read_csv(tmp_path / "figures/07_my_paper/claims.csv")["verdict"].tolist() == ["reproduced", "differs"]
     assert pd.read_csv(tmp_path / "figures/07_my_paper/results.csv")["outcome"].tolist() == ["stands"]
+    monkeypatch.chdir(tmp_path)
+    assert paper("07").params == {"beta": 0.3, "gamma": 0.1}
+    assert paper("04").days == 168

@@ -28,7 +28,7 @@ def arguments(thing):
 
 
 SOLVERS = public("episolve", "episolve.solve", "episolve.infer")
-PANEL_PROTOCOL = (".draw", ".labels", ".numbers")  # for the figure to call, not a user
+PANEL_PROTOCOL = (".labels", ".numbers")  # for the figure to call, not a user
 OTHERS = {
     name: thing
     for name, thing in public("compendium", "compendium.report").items()

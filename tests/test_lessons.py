@@ -1,5 +1,6 @@
 """Each notebook is whole on the site, and opens and closes as a lesson."""
 
+import builtins
 import json
 import re
 
@@ -8,16 +9,19 @@ import pytest
 
 from compendium.claims.judgement import OUTCOMES
 from compendium.project.notebooks import all_notebooks
+from compendium.report.solutions import global_names
 from compendium.report.symbols import symbol
 from compendium.report.text import cell_text
 from compendium.run.site import render
-from toy_project import ROOT
+from models import PUBLISHED, ROOT
+from untouched import require_untouched
 
 NOTEBOOKS = sorted(all_notebooks(ROOT), key=lambda notebook: notebook.role != "overview")
 of_each_paper = pytest.mark.parametrize("paper", [nb for nb in NOTEBOOKS if nb.role == "paper"], ids=lambda nb: nb.name)
 
 
 def executed(notebook):
+    require_untouched(notebook)
     return json.loads(notebook.executed.read_text(encoding="utf-8"))
 
 
@@ -45,7 +49,7 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
         shown = words("".join(each.text for each in article.select(".cell_output")))
         for output in (output for cell in executed(notebook)["cells"] for output in cell.get("outputs", [])):
             data = {kind: "".join(value) for kind, value in output.get("data", {}).items() if kind.startswith("text/")}
-            if data.get("text/plain", "").startswith("Sliders in JupyterLab"):
+            if data.get("text/plain", "").startswith("Sliders in JupyterLab") or "for-a-kernel" in str(data):
                 continue  # a build of the site runs them again, and tests/browser moves them
             if "text/html" in data:
                 text = BeautifulSoup(data["text/html"], "html.parser").text
@@ -59,13 +63,13 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
 @of_each_paper
 def test_the_opening_says_what_stands(paper):
     opening = " ".join("".join(executed(paper)["cells"][0]["source"]).split())
-    results = pd.read_csv(paper.figures / "results.csv")
+    results = pd.read_csv(PUBLISHED / paper.name / "results.csv")
     groups = {outcome: results.query("outcome == @outcome")["short"] for outcome in OUTCOMES}
     listed = [
         f"- **{outcome.capitalize()}:** {'; '.join(shorts)}." for outcome, shorts in groups.items() if len(shorts)
     ]
     assert f"data. {' '.join(listed)} **You will learn**" in opening
-    assert (paper.source.parent / re.search(r"!\[.+?\]\((.+?)\)", opening)[1]).is_file()
+    assert (PUBLISHED / re.search(r"!\[.+?\]\(../figures/(.+?)\)", opening)[1]).is_file()
 
 
 @of_each_paper
@@ -73,16 +77,18 @@ def test_the_solutions_were_run_and_check_themselves(paper):
     solutions = [cell for cell in executed(paper)["cells"] if "solution" in cell["metadata"].get("tags", [])]
     assert len(solutions) in (3, 4)
     for cell in solutions:
+        assert "= paper(" in "".join(cell["source"])
         assert "assert " in "".join(cell["source"])
         assert "The answer" in str(cell["outputs"])
-        assert "published notebook only" not in str(cell["outputs"])
+        module = compile("".join(cell["source"]), "solution", "exec")
+        assert [name for name in global_names(module) if not hasattr(builtins, name)] == []
 
 
 def test_table_2_of_paper_04_ticks_the_claims_that_reproduce_and_they_take_one_line():
     (paper,) = (notebook for notebook in NOTEBOOKS if notebook.name.startswith("04"))
     outputs = [str(output.get("data")) for cell in executed(paper)["cells"] for output in cell.get("outputs", [])]
     (table,) = (output for output in outputs if "Table 2. " in output and "<table" in output)
-    verdicts = pd.read_csv(paper.figures / "claims.csv").query("id.str.startswith('elasticity_')")["verdict"]
+    verdicts = pd.read_csv(PUBLISHED / paper.name / "claims.csv").query("id.str.startswith('elasticity_')")["verdict"]
     first_column = re.findall(r"</th>.{0,14}<td>[^<]*([✓✗])", table)
     assert (first_column.count("✓"), len(first_column)) == ((verdicts == "reproduced").sum(), 15)
     assert sum("We checked 15 numbers of Table 2" in output for output in outputs) == 1

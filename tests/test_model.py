@@ -8,7 +8,7 @@ import sympy as sp
 from episolve import Flow, Model, simulate
 from episolve.infer import elasticities, fit, next_generation, sensitivities
 from episolve.solve import Steps, simulate_many
-from models import SIR, declared
+from models import SIR, WASIT
 
 
 def test_flows_give_the_textbook_equations():
@@ -19,7 +19,7 @@ def test_flows_give_the_textbook_equations():
 
 def test_the_balance_is_what_enters_less_what_leaves():
     assert SIR.counting(cases="beta * S * I / N").balance() == 0
-    wasit = declared("03").wasit
+    wasit = WASIT.model
     leaks = "Lambda - mu * (S + V1 + V2 + E + Ia + Is + Q + H + R) + p1 * S + delta * Is + q_h * Q - d * (Is + H)"
     assert (wasit.balance() - wasit.formula(leaks)).expand() == 0
 

@@ -1,12 +1,18 @@
 """Chromium for the checks of `make browser`. Screenshots go to .build/screenshots/."""
 
+import json
 import os
 import shutil
+import socket
+import subprocess
+import sys
+import time
 
 import pytest
 from playwright.sync_api import sync_playwright
 
-from toy_project import ROOT
+from browser.lab import TOKEN
+from toy_project import ROOT, environment
 
 NAMES = ("chromium", "chromium-browser", "google-chrome", "chrome")
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -41,3 +47,36 @@ def copy(tmp_path_factory):
     root = tmp_path_factory.mktemp("copy") / "project"
     skipped = shutil.ignore_patterns(".[!p]*", ".pytest_cache", "__pycache__", "runs", "site", "dist")  # not .published
     return shutil.copytree(ROOT, root, ignore=skipped)
+
+
+@pytest.fixture(scope="module")
+def address(copy, tmp_path_factory):
+    """`compendium lab`, for a user whose own `python3` kernel is another Python."""
+    home = tmp_path_factory.mktemp("jupyter")
+    (home / "kernels" / "python3").mkdir(parents=True)
+    (home / "kernels" / "python3" / "kernel.json").write_text(json.dumps({"argv": ["another-python"]}))
+    # The one setting that is not JupyterLab's own keeps it from asking the internet for news.
+    quiet = home / "lab/user-settings/@jupyterlab/apputils-extension/notification.jupyterlab-settings"
+    quiet.parent.mkdir(parents=True)
+    quiet.write_text(json.dumps({"fetchNews": "false", "checkForUpdates": False}))
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+
+    command = [sys.executable, "-m", "compendium", "lab", "--no-browser", "--ip=127.0.0.1", f"--port={port}"]
+    command += ["--expose-app-in-browser", "--LabApp.extension_manager=readonly"]
+    variables = environment(JUPYTER_TOKEN=TOKEN, JUPYTER_CONFIG_DIR=str(home), JUPYTER_DATA_DIR=str(home))
+    variables.pop("MPLBACKEND", None)
+    with subprocess.Popen(command, cwd=copy, env=variables) as server:
+        try:
+            while not listens(port):
+                assert server.poll() is None
+                time.sleep(0.2)
+            yield f"http://127.0.0.1:{port}"
+        finally:
+            server.terminate()
+
+
+def listens(port):
+    with socket.socket() as client:
+        return client.connect_ex(("127.0.0.1", port)) == 0

@@ -1,9 +1,13 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
 
+from compendium.project.cells import code_cells
+from compendium.project.edits import recorded_source
 from episolve.infer import backtest, renewal_forecast, same_as_last_week, score_forecasts
-from models import ROOT, declared
+from models import PUBLISHED, ROOT
 
 
 def daily(cases):
@@ -20,8 +24,8 @@ def test_intervals_cover_weeks_that_move_at_random():
 
 
 def test_no_forecast_of_the_overview_looks_ahead():
-    overview, cut = declared("00"), pd.Timestamp("2021-01-31")
-    real = pd.read_csv(ROOT / "figures/00_overview/extra_national.csv", index_col="date", parse_dates=True)
+    overview, cut = overviews_methods(), pd.Timestamp("2021-01-31")
+    real = pd.read_csv(PUBLISHED / "00_overview/extra_national.csv", index_col="date", parse_dates=True)
     altered = real.mul(np.where(real.index > cut, 3, 1), axis=0)
     methods = {name: choices[-1] for name, choices in overview.candidates.items()} | {"flat": same_as_last_week}
     origins = pd.date_range("2020-12-20", periods=9, freq="7D")
@@ -37,3 +41,12 @@ def test_a_fading_forecast_never_turns_steady_growth_round(doubling):
     ahead = renewal_forecast(counts, 4, mean_si=15.3, sd_si=9.3, damping=0.4)
     expected = counts["cases"][-7:].sum() * 2 ** (7 / doubling * np.cumsum(0.4 ** np.arange(1, 5)))
     np.testing.assert_allclose(ahead, expected, rtol=1e-4)
+
+
+def overviews_methods():
+    """The overview is no paper, so its forecasters come from its published cells."""
+    imports, *cells = code_cells(recorded_source(ROOT / "notebooks" / "00_overview.py"))
+    names = {}
+    for cell in [imports, *(cell for cell in cells if cell.tags & {"parameters", "model"})]:
+        exec(cell.source, names)
+    return SimpleNamespace(**names)

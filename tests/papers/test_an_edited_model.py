@@ -6,6 +6,7 @@ import shutil
 import pandas as pd
 import pytest
 
+from compendium.project.edits import recorded_source
 from compendium.report import read_outputs
 from notebook_checks import run_notebook
 from toy_project import ROOT, edit
@@ -18,6 +19,7 @@ def edited(tmp_path):
     for folder in ("notebooks", "data", "figures"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     source = tmp_path / "notebooks" / f"{NAME}.py"
+    source.write_text(recorded_source(source), encoding="utf-8")
     edit(source, 'Flow("V", "I", "u3 * V"', 'Flow("V", "I", "u3 * V * (I + U) / N"')
     return source
 
@@ -38,5 +40,6 @@ def test_its_verdicts_do_not_test_the_paper(edited, tmp_path):
 def test_the_overview_reads_what_was_published(edited, tmp_path, monkeypatch):
     monkeypatch.setenv("COMPENDIUM_HOME", str(tmp_path))
     before, results = read_outputs("results"), tmp_path / "figures" / NAME / "results.csv"
-    edit(results, "does not stand", "stands")
+    results.parent.mkdir(exist_ok=True)
+    results.write_text("outcome\nstands\n")
     pd.testing.assert_frame_equal(read_outputs("results"), before)

@@ -6,11 +6,11 @@ test_committed_notebooks.py holds the committed outputs to what the code gives t
 import pandas as pd
 import pytest
 
-from models import ROOT
+from models import PUBLISHED
 
 
 def output(number, stem, *index):
-    (file,) = ROOT.glob(f"figures/{number}_*/{stem}.csv")
+    (file,) = PUBLISHED.glob(f"{number}_*/{stem}.csv")
     return pd.read_csv(file, index_col=list(index) or None)
 
 
@@ -28,7 +28,7 @@ def plotted(number, stem, panel, series):
 )
 def test_every_numbered_figure_and_table_is_there(number, figures, tables):
     for pattern, count in {"fig_*.png": figures, "fig_*.pdf": figures, "table_*.csv": tables}.items():
-        found = sorted(int(file.stem[-2:]) for file in ROOT.glob(f"figures/{number}_*/{pattern}"))
+        found = sorted(int(file.stem[-2:]) for file in PUBLISHED.glob(f"{number}_*/{pattern}"))
         assert found == list(range(1, count + 1))
 
 

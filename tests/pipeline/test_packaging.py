@@ -196,6 +196,9 @@ def test_the_wheel_carries_the_sources_and_data_and_no_outputs(tmp_path):
         assert (package / "bundled" / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
     assert (package / "run" / "site" / "files" / "static" / "compendium.css").exists()
     assert not list(package.rglob("*.ipynb"))
+    script = "import compendium; print(compendium.__file__, compendium.paper('04').counts.shape)"
+    printed = call([sys.executable, "-c", script], tmp_path, PYTHONPATH=str(package.parent))
+    assert printed == f"{package / '__init__.py'} (169, 3)\n"
     assert {path.suffix or path.name for path in package.parent.iterdir()} == {"compendium", "episolve", ".dist-info"}
     assert all((package.parent / name / "py.typed").exists() for name in ("compendium", "episolve"))
 

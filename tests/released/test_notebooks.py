@@ -6,8 +6,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+from compendium.project.edits import recorded_source
 from compendium.project.notebooks import find_notebook
-from models import ROOT
+from compendium.project.parameters import parameters_in
+from models import PUBLISHED, ROOT
 from toy_project import compendium
 
 HERE = Path(__file__).parent
@@ -17,17 +19,17 @@ RELEASED = json.loads((HERE / "notebooks.json").read_text(encoding="utf-8"))
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_notebook_keeps_what_it_offered(name):
     notebook, released = find_notebook(ROOT, name), RELEASED[name]
-    assert set(released["parameters"].split()) <= notebook.parameters.keys()
+    assert set(released["parameters"].split()) <= parameters_in(recorded_source(notebook.source)).keys()
     # Notebook 06's own counts are falling, so a schedule is drawn only for others: tests/papers/test_other_runs.py.
     released = released | {"tables": {k: v for k, v in released["tables"].items() if k != "extra_schedule.csv"}}
     assert {name for name in released["pictures"].split() if "extra_schedule" not in name} <= {
-        file.name for file in notebook.figures.iterdir()
+        file.name for file in (PUBLISHED / notebook.name).iterdir()
     }
     for table, header in released["tables"].items():
-        columns = ",".join(pd.read_csv(notebook.figures / table, nrows=0))
+        columns = ",".join(pd.read_csv(PUBLISHED / notebook.name / table, nrows=0))
         assert set(header.split(",")) <= set(columns.split(",")), table
     if ids := released["claims"].split():
-        assert set(ids) <= set(pd.read_csv(notebook.figures / "claims.csv")["id"])
+        assert set(ids) <= set(pd.read_csv(PUBLISHED / notebook.name / "claims.csv")["id"])
 
 
 @pytest.mark.long

@@ -1,12 +1,13 @@
 """A notebook run cell by cell, in any order, as in JupyterLab."""
 
+import json
 import re
 import sys
 
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
 
-from compendium.report import in_force, opening
+from compendium.report import closing, in_force, opening
 from compendium.run.document import read_source
 from test_docs import examples
 
@@ -20,11 +21,15 @@ def run(tmp_path, monkeypatch, capsys):
     source.write_text(examples("adding-a-paper.md")[0], encoding="utf-8")
     (tmp_path / "data/claims/07.toml").write_text(examples("adding-a-paper.md", "toml")[0], encoding="utf-8")
     (tmp_path / "notebooks/baseline.json").write_text('{"07_my_paper": {"beta": 0.3, "gamma": 0.1}}')
+    (tmp_path / "figures/.published").mkdir(parents=True)
+    record = {"outputs": {}, "files": {"notebooks/07_my_paper.py": source.read_text("utf-8").split("\n")}}
+    (tmp_path / "figures/.published/07_my_paper.json").write_text(json.dumps(record))
     cells = [cell.source for cell in read_source(source).cells if cell.cell_type == "code"]
     monkeypatch.setenv("COMPENDIUM_HOME", str(tmp_path))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
     monkeypatch.setitem(sys.modules, "__main__", sys.modules["__main__"])  # the shell replaces it
     monkeypatch.setattr(opening, "is_interactive", lambda: True)
+    monkeypatch.setattr(closing, "is_interactive", lambda: True)
     monkeypatch.setattr(in_force.LiveParameters, "latest", None)
     shell, shown = InteractiveShell.instance(colors="nocolor"), []
     monkeypatch.setattr(shell.display_formatter, "active_types", shell.display_formatter.format_types)
@@ -64,3 +69,60 @@ def test_a_wrong_value_is_one_line(run, line, message):
 
 def test_a_fault_in_a_users_own_code_keeps_its_traceback(run):
     assert "Traceback" in run("int('x')")
+
+
+EDIT = ('"gamma * I"', '"2 * gamma * I"')
+
+
+def test_an_edited_model_is_named_beside_a_changed_value_though_it_was_never_saved(run):
+    run(1, 2, edit=("beta: float = 0.3", "beta: float = 0.5"))
+    assert "edited" not in run(3, 4, 5)
+    shown = run(3, 4, 5, edit=EDIT)
+    assert re.search(r"edit\s+the model was edited.*?2 \* gamma", shown, re.S)
+    assert "You have edited the model" in shown
+
+
+def test_an_edit_that_later_cells_have_not_seen_gives_no_verdict(run):
+    shown = run(3, 5, edit=EDIT)
+    assert "not all cells below it have run since" in shown
+    assert "You have edited the model" in shown
+    assert "The main results" not in shown
+    assert "The main results" not in run(3, 5)  # undone, but the claims' cell is still behind
+    assert "The main results" in run(4, 5)
+
+
+def test_start_and_then_judge_says_to_run_all_cells(run):
+    assert "Run All Cells" in run(2, 5).splitlines()[-1].partition("Not every claim")[2]
+
+
+@pytest.mark.parametrize(
+    ("slip", "cause"), [('"auto', "SyntaxError"), ("auto", "NameError"), ('"rk4"', "must be one of")]
+)
+def test_cells_that_arrive_after_a_failure_repeat_its_cause_once(run, slip, cause):
+    run(0, 1, 2, edit=('= "auto"', f"= {slip}"))
+    shown = run(4, 5)
+    assert shown.count("Not run, because a cell above stopped") == 2
+    assert cause in shown
+    assert "reproduced" not in shown
+    assert "42" in run("print(6 * 7)")
+    assert "reproduced" in run(*range(6))
+
+
+def test_a_slip_below_the_verdicts_stops_nothing(run):
+    run("1 / 0")
+    assert "reproduced" in run(4)
+
+
+SOLUTION = """
+@report.solution
+def worked():
+    from math import e
+    assert {}
+    return f"It is {{max(e, 2):.2f}}."
+"""
+
+
+def test_a_solution_reads_nothing_that_a_student_sets_and_stops_nothing(run):
+    assert "It is 2.72" in run("beta, e, max = 5, 1, None", SOLUTION.format("e > 2"))
+    assert "That says nothing about your answer" in run(SOLUTION.format("e > 3"))
+    assert "published notebook only" in run(SOLUTION.format("gamma"))

@@ -8,7 +8,7 @@ import pytest
 
 from episolve import Flow, Model, simulate
 from episolve.solve import ControlProblem, SolverWarning, Steps, solve_by_sweep, solve_by_transcription
-from models import PAPER_RUNS, declared
+from models import PAPER_RUNS, VACCINATED
 
 DELAYED = Model(Flow(None, "x", "x(t - 1) * u(t - 2)"))
 
@@ -20,7 +20,7 @@ def goellmann(days=3, step=0.01, **options):
 
 def vaccination(start=PAPER_RUNS["05"][2], **options):
     params = PAPER_RUNS["05"][1] | {"tau": 14, "rho": 1}
-    return ControlProblem(declared("05").vaccinated, params, start, "0.001 * I + 50 * u**2", 500, **options)
+    return ControlProblem(VACCINATED.model, params, start, "0.001 * I + 50 * u**2", 500, **options)
 
 
 def test_the_trapezoid_scheme_reaches_goellmanns_closed_form():

@@ -10,7 +10,7 @@ from engines import on_both_engines
 from episolve import Flow, Model, simulate
 from episolve.infer import fit, sensitivities
 from episolve.solve import ControlProblem, SolverWarning, Steps, simulate_many
-from models import PAPER_RUNS, declared
+from models import PAPER_RUNS, VACCINATED
 
 ROOT_PI = math.sqrt(math.pi)
 CAMPAIGN = Model(Flow("S", "V", "height * exp(-((t - when) / 0.05)**2) * S"))
@@ -65,7 +65,7 @@ def test_a_delay_by_the_method_of_steps(tau, end):
 
 
 def test_paper_05s_delayed_model_is_the_limit_of_its_euler_steps():
-    model, (_, params, start, _) = declared("05").vaccinated, PAPER_RUNS["05"]
+    model, (_, params, start, _) = VACCINATED.model, PAPER_RUNS["05"]
     params = params | {"tau": 14, "rho": 1}
     exact = simulate(model, params | {"u": Steps([0.02, 0.005], [10])}, start, 60).iloc[-1]
 

@@ -1,8 +1,8 @@
 """What stands around the notebooks of the compendium. The solvers are in `episolve`.
 
-`start` opens a notebook's report, and `compendium.report` has what it draws and shows. `read_printed` reads a paper's
-table, and `read_cases` a file of your own. `compendium.solve` and `compendium.infer` are `episolve`'s, as are `Flow`,
-`Model` and `simulate`.
+`paper` gives a paper's model. `start` opens a notebook's report, and `compendium.report` has what it draws and shows.
+`read_printed` reads a paper's table, and `read_cases` a file of your own. `compendium.solve` and
+`compendium.infer` are `episolve`'s, as are `Flow`, `Model` and `simulate`.
 """
 
 import sys
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from compendium.cases import CaseFileError, CaseFileWarning, read_cases
     from compendium.cases.review.counts import own_counts, running_totals
     from compendium.project.printed import read_errata, read_printed
+    from compendium.project.takeaway import paper
     from compendium.report.opening import start
     from episolve import Flow, Model, simulate
 
@@ -25,6 +26,7 @@ _HOMES = {
     "Flow": "episolve",
     "Model": "episolve",
     "own_counts": "compendium.cases.review.counts",
+    "paper": "compendium.project.takeaway",
     "read_cases": "compendium.cases",
     "read_errata": "compendium.project.printed",
     "read_printed": "compendium.project.printed",
@@ -39,6 +41,7 @@ __all__ = [
     "Flow",
     "Model",
     "own_counts",
+    "paper",
     "read_cases",
     "read_errata",
     "read_printed",

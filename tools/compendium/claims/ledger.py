@@ -108,9 +108,12 @@ class Claims:
     def _name(self) -> str:
         return f"data/claims/{self._file.name}" if self._file else "The claims"
 
+    def untested(self) -> list[str]:
+        return [id for id in self.paper.claims if id not in self.tested]
+
     def complete(self) -> list[Tested]:
         """Every claim, in the file's order. Raises if one was never tested, or its cause never undone."""
-        if untested := [id for id in self.paper.claims if id not in self.tested]:
+        if untested := self.untested():
             raise CompendiumError(f"The notebook never tests {', '.join(untested)} of {self._name}.")
         named = [each for each in self.tested.values() if each.claim.cause != UNKNOWN]
         if unshown := [each.id for each in named if each.undone is None]:

@@ -1,11 +1,13 @@
 """A run beside the paper: the parameters that differ, and the main quantities of both."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from compendium.project import published
+from compendium.project.cells import Edit, code_cells, edits
 from compendium.project.differences import TOLERANCE, read_rows
+from compendium.project.edits import recorded_source
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import departures
 
@@ -36,12 +38,19 @@ COLUMNS = [*Row._fields, "change"]
 SUMMARY = "extra_summary.csv"
 
 
-def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path) -> list[Row]:
-    """`folder` has the outputs for `values`. Where figures/ is not built, the paper's results are None."""
+def saved_edits(notebook: Notebook) -> list[Edit]:
+    """Of the notebook's .py, against its published text."""
+    in_use = code_cells(notebook.source.read_text(encoding="utf-8"))
+    return edits(recorded_source(notebook.source), (cell.source for cell in in_use))
+
+
+def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path, edited: Sequence[Edit]) -> list[Row]:
+    """`folder` has the outputs for `values` and the `edited` cells. Unbuilt, the paper's results are None."""
     declared = notebook.baseline_parameters
     paper = {name: each.default for name, each in declared.items()}
     changed = departures(values, paper)
     rows = [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]
+    rows += [Row("edit", f"{edit.subject} was edited", "", edit.before, edit.after) for edit in edited]
     ours, theirs = _headlines(folder / SUMMARY), _headlines(published.output(notebook, SUMMARY))
     for name, (_, unit) in (theirs | ours).items():
         rows.append(Row("result", name, unit, *(each.get(name, [None])[0] for each in (theirs, ours))))

@@ -20,6 +20,16 @@ LINE = re.compile(
 )
 BASELINE = "baseline.json"
 SPELLINGS = "as_written.json"  # of earlier releases. It is still read, and no longer written.
+LIST = "notebooks/published.txt"
+
+
+def published_names(root: Path) -> list[str]:
+    """The notebooks that have been published, whether or not their records are still there."""
+    found = {file.stem for file in (root / RECORDS).glob("[!.]*.json")}
+    if (root / LIST).exists():
+        return sorted(found.union((root / LIST).read_text(encoding="utf-8").split()))
+    # Earlier releases kept no list, but every one that kept records wrote this file as well.
+    return sorted(found or read_record(root / "notebooks" / SPELLINGS))
 
 
 def read_baseline(root: Path) -> dict[str, dict[str, Value]]:

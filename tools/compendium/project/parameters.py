@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, MutableMapping
 from pathlib import Path
 from typing import Any
 
+from compendium.project.cells import OPENING
 from compendium.project.declaration import Parameter, Value, parse_cell, same_value
 from compendium.project.edits import parameters_cell, read_baseline, source_at_baseline, written_values
 from compendium.project.errors import CompendiumError, ParameterError, suggestion
@@ -31,12 +32,27 @@ def check_parameters(name: str, namespace: MutableMapping[str, Any]) -> dict[str
     """Check and convert notebook `name`'s parameters in place; return those that differ from the paper's."""
     root = project_root()
     declared = baseline_parameters(root / "notebooks" / f"{name}.py")
-    check_names(_assigned_names(namespace.get("In", []), declared), declared)
+    assigned = _assigned_names(namespace.get("In", []), declared)
+    check_names([key for key in assigned if key in declared or not _is_added_in_a_copy(key, root, name)], declared)
     if missing := [key for key in declared if key not in namespace]:
         raise ParameterError(f"Parameter {missing[0]} has no value: run the parameters cell first.")
     values = check_values({key: namespace[key] for key in declared}, declared)
     namespace.update(values)
     return departures(values, paper_values(root, name, declared))
+
+
+def _is_added_in_a_copy(key: str, root: Path, name: str) -> bool:
+    """A copy opens its report under the original's `name`, and may have more parameters."""
+    for source in (root / "notebooks").glob("*.py"):
+        text = source.read_text(encoding="utf-8", errors="replace")
+        if (
+            source.stem != name
+            and name in OPENING.findall(text)
+            and key in written_values(text)
+            and _is_read(key, text)
+        ):
+            return True
+    return False
 
 
 def paper_values(root: Path, name: str, declared: Mapping[str, Parameter]) -> dict[str, Value]:
@@ -83,6 +99,10 @@ def _parameters_in(source: Path, as_published: bool) -> dict[str, Parameter]:
             raise ParameterError(
                 f"There is no parameter {name!r}: no cell of the saved notebook uses it. {suggestion(name, recorded)}"
             )
+    return parameters_in(text)
+
+
+def parameters_in(text: str) -> dict[str, Parameter]:
     return parse_cell(parameters_cell(text))
 
 

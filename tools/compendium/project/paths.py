@@ -14,6 +14,8 @@ RECORDS = "figures/.published"
 # Variables by which a command tells its kernels what the run is for.
 FOR_FIGURES, FOR_SITE = "COMPENDIUM_FOR_FIGURES", "COMPENDIUM_FOR_SITE"
 PUBLISHING = "COMPENDIUM_PUBLISHING"
+VALUES_KEY = "compendium_values"  # in the metadata of the output in which `start` says which values it found
+FOR_A_KERNEL = "for-a-kernel"  # the class of a hint that the site leaves out
 RUNS_TYPE = "application/x-compendium-runs"  # of the output in which sliders hand their runs to the site
 
 

@@ -1,5 +1,7 @@
 """The tables in data/, as printed, with the mends that errata.csv lists."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from compendium.project.paths import project_root
@@ -7,7 +9,11 @@ from compendium.project.paths import project_root
 
 def read_errata(file: str) -> pd.DataFrame:
     """The mends of one `file` of data/. `row` counts from 1 below the header; `kind` is date or value."""
-    errata = pd.read_csv(project_root() / "data" / "errata.csv", dtype=str).astype({"row": int})
+    return _errata_in(project_root(), file)
+
+
+def _errata_in(root: Path, file: str) -> pd.DataFrame:
+    errata = pd.read_csv(root / "data" / "errata.csv", dtype=str).astype({"row": int})
     return errata[errata["file"] == file].drop(columns="file").reset_index(drop=True)
 
 
@@ -17,8 +23,12 @@ def read_printed(file: str, *, mend_values: bool = True, as_text: bool = False) 
     Dates are always mended, since no series can be made without; values only with `mend_values`.
     `as_text` keeps every printed digit.
     """
-    table = pd.read_csv(project_root() / "data" / file, dtype=str)
-    for mend in read_errata(file).itertuples():
+    return printed_in(project_root(), file, mend_values=mend_values, as_text=as_text)
+
+
+def printed_in(root: Path, file: str, *, mend_values: bool = True, as_text: bool = False) -> pd.DataFrame:
+    table = pd.read_csv(root / "data" / file, dtype=str)
+    for mend in _errata_in(root, file).itertuples():
         if (found := table.loc[mend.row - 1, mend.column]) != mend.printed:
             raise ValueError(f"errata.csv expects {mend.printed} in row {mend.row} of {file}, which has {found}.")
         if mend_values or mend.kind == "date":

@@ -7,24 +7,21 @@ copy of each output. notebooks/published.txt names the notebooks on record, so t
 from pathlib import Path
 from typing import Any
 
-from compendium.project.edits import SPELLINGS, source_at_baseline
+from compendium.project.edits import LIST, source_at_baseline
+from compendium.project.edits import published_names as names
 from compendium.project.notebooks import Notebook
 from compendium.project.paths import RECORDS
 from compendium.project.provenance import checksum, files_by_name
 from compendium.project.records import read_record
 
-LIST = "notebooks/published.txt"
 CHANGES = "changes.csv"  # among the outputs of a notebook whose results are not the published ones
 REMEDY = f"`git restore {RECORDS}` brings it back, and so does copying that folder from a fresh download."
 
 
-def names(root: Path) -> list[str]:
-    """The notebooks that have been published, whether or not their records are still there."""
-    found = {file.stem for file in (root / RECORDS).glob("[!.]*.json")}
-    if (root / LIST).exists():
-        return sorted(found.union((root / LIST).read_text(encoding="utf-8").split()))
-    # Earlier releases kept no list, but every one that kept records wrote this file as well.
-    return sorted(found or read_record(root / "notebooks" / SPELLINGS))
+def write_names(root: Path, listed: list[str]) -> None:
+    draft = root / "notebooks" / ".published.draft"
+    draft.write_text("".join(f"{name}\n" for name in listed), encoding="utf-8", newline="\n")
+    draft.replace(root / LIST)
 
 
 def record_file(notebook: Notebook) -> Path:
@@ -65,6 +62,10 @@ def output(notebook: Notebook, name: str) -> Path:
     """The output as published, or as built if it never was."""
     copy = copies_folder(notebook) / name
     return copy if copy.exists() else notebook.figures / name
+
+
+def has_outputs(notebook: Notebook) -> bool:
+    return copies_folder(notebook).is_dir() or notebook.figures.is_dir()
 
 
 def intact_outputs(notebook: Notebook) -> dict[str, Path]:

@@ -5,6 +5,7 @@ from compendium.claims.matching import Cells
 from compendium.prose import day, plain, say
 from compendium.report.collected import read_outputs, scorecard
 from compendium.report.diagram import Diagram
+from compendium.report.latex_tables import latex
 from compendium.report.outputs import Report
 from compendium.report.panels import Bars, Heatmap, Plot
 from compendium.report.text import equations, show
@@ -19,6 +20,7 @@ __all__ = [
     "Report",
     "day",
     "equations",
+    "latex",
     "plain",
     "read_outputs",
     "say",

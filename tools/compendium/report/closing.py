@@ -9,11 +9,12 @@ from compendium.claims.ledger import Claims
 from compendium.claims.readings_panel import ReadingsPanel, can_be_drawn
 from compendium.claims.verdicts import VERDICTS, Tested
 from compendium.project import comparison
+from compendium.project.paths import is_interactive
 from compendium.prose import say
 from compendium.report.caveats import Caveats
 from compendium.report.folder import Folder
 from compendium.report.live_parameters import LiveParameters
-from compendium.report.text import show
+from compendium.report.text import RUN_ALL, notice, show
 
 
 class Closing:
@@ -34,11 +35,15 @@ class Closing:
             return
         if self._headlines:
             self._caveats.departures.check_file(self._folder.path / comparison.SUMMARY)
-        rows = comparison.beside_the_paper(self._in_force.notebook, self._in_force.values(), self._folder.path)
         has_departed = self._caveats.has_departed()
-        if rows and (self._caveats.changed or has_departed) and not self._caveats.warn_if_outdated():
+        if self._caveats.warn_unless_in_order() or not (self._caveats.changed or has_departed):
+            return
+        edits = self._caveats.edits()
+        rows = comparison.beside_the_paper(self._in_force.notebook, self._in_force.values(), self._folder.path, edits)
+        if rows:
             table = pd.DataFrame([row.texts() for row in rows], columns=comparison.COLUMNS)
             show(table, caption="What you changed, and what that changed.")
+        self._caveats.warn_of_edits()
         if has_departed:
             show(self._caveats.departures.table(), caption="The outputs that differ from the published ones.")
 
@@ -48,7 +53,11 @@ class Closing:
             self.compare()
             say("With your own counts there are no claims to judge.")
             return
-        if self._caveats.warn_if_outdated():
+        untested = self._claims.untested()
+        if untested and is_interactive():
+            notice(f"Not every claim has been tested since `start` last ran, such as {untested[0]}. {RUN_ALL}")
+            return
+        if self._caveats.warn_unless_in_order():
             return
         complete = self._claims.complete()
         paper = self._claims.paper
@@ -78,7 +87,7 @@ class Closing:
             self._folder.save_text("errata.md", judgement.errata_page(paper, errata))
 
     def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
-        if self._caveats.warn_if_outdated():
+        if self._caveats.warn_unless_in_order():
             return
         self._caveats.departures.check_verdicts(self._claims.tested.values())
         self.compare()

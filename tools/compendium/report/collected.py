@@ -14,7 +14,7 @@ from compendium.report.text import notice
 def read_outputs(stem: str) -> pd.DataFrame:
     """The table `stem`.csv of every paper that wrote one, as published, stacked and indexed by notebook."""
     papers = [notebook for notebook in all_notebooks(project_root()) if notebook.role == "paper"]
-    if unbuilt := [notebook.name for notebook in papers if not notebook.figures.is_dir()]:
+    if unbuilt := [notebook.name for notebook in papers if not published.has_outputs(notebook)]:
         raise CompendiumError(
             f"This needs the outputs of {', '.join(unbuilt)}. Run `make`, or `compendium build DIR` and work in DIR."
         )

@@ -12,7 +12,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgba
 from matplotlib.patches import Circle, FancyArrowPatch
 
-from compendium.report.panels import Legend
+from compendium.report.panel import Legend
+from compendium.report.standalone import Standalone
 from compendium.report.theme import INK, colours
 from episolve.model import Model
 
@@ -21,7 +22,7 @@ _STUB = 0.27
 
 
 @dataclass
-class Diagram:
+class Diagram(Standalone):
     """A panel with the flows of `model`, under `title`. Infections are drawn in red.
 
     The compartments stand at `places`, (x, y) about 1 apart, or else on a circle.
@@ -37,7 +38,7 @@ class Diagram:
     def numbers(self) -> Iterator[tuple[str, pd.Series]]:
         return iter(())
 
-    def draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
+    def _draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
         names = self.model.compartments
         ring = {x: -cmath.rect(max(len(names) / 4, 0.7), -math.tau * k / len(names)) for k, x in enumerate(names)}
         at = ring | {name: complex(*place) for name, place in self.places.items()}

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from compendium.report.panels import Panel
+from compendium.report.panel import Panel
 
 Drawing = Callable[..., Panel | Sequence[Panel]]
 

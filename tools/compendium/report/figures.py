@@ -20,11 +20,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
-from compendium.report.panels import Legend, Panel
+from compendium.report.panel import Legend, Panel
 from compendium.report.theme import colours, settings
 
 WIDTH = 7.6  # inches
 _DPI = 120
+_PRINT_DPI = 300
 _UNDATED = {"CreationDate": None, "Producer": None, "Creator": None}
 
 
@@ -80,6 +81,14 @@ def as_png(figure: Figure, compression: int = 6) -> bytes:
     return png.getvalue()
 
 
+@_themed()
+def save(figure: Figure, file: Path) -> None:
+    options: dict[str, dict] = {".pdf": {"metadata": _UNDATED}, ".png": {"dpi": _PRINT_DPI}, ".svg": {}}
+    if file.suffix.lower() not in options:
+        raise ValueError(f"A figure is saved as .pdf, .png or .svg, and {file.name} is none of these.")
+    figure.savefig(file, **options[file.suffix.lower()])
+
+
 @dataclass
 class Drawn:
     """A figure that has been shown and saved."""
@@ -99,8 +108,7 @@ class Drawn:
         self.figure.set_layout_engine("constrained")
         png = as_png(self.figure)
         self.figure.set_layout_engine(None)  # the layout is settled; working it out is half the cost of a draw
-        with _themed():
-            self.figure.savefig(f"{self.stem}.pdf", format="pdf", metadata=_UNDATED)
+        save(self.figure, Path(f"{self.stem}.pdf"))
         Path(f"{self.stem}.png").write_bytes(png)
         alt = f"{self.title}. {self.caption}".strip()
         about = {"name": self.stem.name, "title": self.title, "caption": self.caption, "plots": list(self.plots)}

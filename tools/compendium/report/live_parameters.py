@@ -6,10 +6,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
+from compendium.project.edits import recorded_source
 from compendium.project.errors import ParameterError
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import departures, paper_values
 from compendium.project.paths import FOR_FIGURES, is_interactive
+from compendium.report.live_cells import LiveCells
 
 
 class LiveParameters:
@@ -27,6 +29,10 @@ class LiveParameters:
         shell = (ipython := sys.modules.get("IPython")) and ipython.get_ipython()
         same_kernel = earlier is not None and earlier.notebook == notebook and earlier.namespace is namespace
         self._ran: dict[str, dict[str, Any]] = earlier._ran if earlier and same_kernel else {}
+        self.cells: LiveCells = (
+            earlier.cells if earlier and same_kernel else LiveCells(recorded_source(notebook.source))
+        )
+        self.is_watching = bool(shell)
         self._running: str | None = earlier._running if earlier else None
         self._accepted: dict[tuple[str, str], Any] = {}
         self._at_start = self.values()
@@ -63,15 +69,16 @@ class LiveParameters:
         return [name for name in now if any(then.get(name) != now[name] for then in before)]
 
 
-def _cell(info: Any) -> str:
+def cell_key(info: Any) -> str:
     return getattr(info, "cell_id", None) or info.raw_cell
 
 
 def _note_start(info: Any) -> None:
     if LiveParameters.latest:
-        LiveParameters.latest._running = _cell(info)
+        LiveParameters.latest._running = cell_key(info)
 
 
 def _note_end(result: Any) -> None:
     if LiveParameters.latest and result and result.success:
-        LiveParameters.latest._ran[_cell(result.info)] = LiveParameters.latest.values()
+        LiveParameters.latest._ran[cell_key(result.info)] = LiveParameters.latest.values()
+        LiveParameters.latest.cells.note(cell_key(result.info), result.info.raw_cell)

@@ -1,7 +1,6 @@
 """The calls by which a notebook shows its results and writes them."""
 
 from collections.abc import Callable, Mapping, Sequence
-from html import escape
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +16,10 @@ from compendium.report.drawing import Drawing, Slider
 from compendium.report.figures import Drawn, compose, plotted_numbers
 from compendium.report.folder import Folder
 from compendium.report.live_parameters import LiveParameters
-from compendium.report.panels import Panel, Plot
+from compendium.report.panel import Panel
+from compendium.report.panels import Plot
 from compendium.report.sliders import show_sliders
+from compendium.report.solutions import show_solution
 from compendium.report.symbols import symbol
 from compendium.report.text import show
 
@@ -121,9 +122,12 @@ class Report:
         show(pd.DataFrame(rows, columns=columns, dtype=object), digits=7)
 
     def solution(self, worked: Callable[[], str]) -> None:
-        """Run an exercise's solution, `worked`, which checks itself and returns its answer. That is shown folded."""
-        answer = "This solution holds for the published notebook only." if self._caveats.for_verdicts() else worked()
-        views.show_html(views.folded("<b>The answer</b>", escape(" ".join(answer.split()))))
+        """Run an exercise's solution, `worked`, which checks itself and returns its answer. That is shown folded.
+
+        If it does its own imports and starts from `paper`, no variable of the notebook reaches it. If it fails, a
+        notice stands in its place.
+        """
+        show_solution(worked, lambda: not self._caveats.for_verdicts())
 
     def headline(self, quantity: str, value: float, unit: str = "") -> None:
         """Record the `value` of a `quantity`, in its `unit`, for a sweep to gather and a run to compare."""

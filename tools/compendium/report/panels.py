@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import cycle
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import matplotlib.dates as mdates
 import numpy as np
@@ -14,10 +14,11 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
+from compendium.report.panel import Legend
+from compendium.report.standalone import Standalone
 from compendium.report.theme import INK
 
 Curves: TypeAlias = pd.DataFrame | Mapping[str, pd.Series]
-Legend = dict[str, Any]
 
 # By the spacing of the ticks: years, months, days, hours, minutes, seconds.
 _DATE_FORMATS: dict[str, Any] = {
@@ -25,19 +26,6 @@ _DATE_FORMATS: dict[str, Any] = {
     "zero_formats": ["", "%Y", "%d %b", "%d %b", "%H:%M", "%H:%M"],
     "offset_formats": ["", "%Y", "%Y", "%Y", "", ""],
 }
-
-
-class Panel(Protocol):
-    title: str
-
-    def labels(self) -> Sequence[str]:
-        """What needs a colour."""
-
-    def draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
-        """Draw, and return the artist of each legend entry."""
-
-    def numbers(self) -> Iterator[tuple[str, pd.Series]]:
-        """Each plotted series with its label."""
 
 
 def _tick(value: float, _: object = None) -> str:
@@ -63,12 +51,12 @@ def _scale(axis: Any, log: bool, ticks: int) -> None:
 
 
 @dataclass
-class Plot:
+class Plot(Standalone):
     """A panel of curves, with models as `lines` and data as `points`.
 
     `y` and `x` label the axes, and `title` the panel. `dashed` lines are for reference, and `stems` rise or fall
-    from 0, for differences. Each of those is a frame, or a mapping from a label to a series. `bands` are (low,
-    high), `spans` are shaded (from, to) of x, and `levels` are horizontal rules, all by label.
+    from 0, for differences. Each of those is a series, a frame, or a mapping from a label to a series. `bands` are
+    (low, high), `spans` are shaded (from, to) of x, and `levels` are horizontal rules, all by label.
 
     `log` and `log_x` make an axis logarithmic, and `limits` are the ends of the y axis. A `keyed` panel has its own
     legend.
@@ -89,11 +77,16 @@ class Plot:
     keyed: bool = False
     stems: Curves = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        for kind in ("lines", "points", "dashed", "stems"):
+            if isinstance(curve := getattr(self, kind), pd.Series):
+                setattr(self, kind, {str(curve.name or kind): curve})
+
     def labels(self) -> list[str]:
         groups = self.lines, self.dashed, self.bands, self.points, self.spans, self.stems
         return [str(label) for group in groups for label in group]
 
-    def draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
+    def _draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
         legend: Legend = {}
         for label, (begin, end) in self.spans.items():
             legend[label] = axes.axvspan(begin, end, color=colour[label], alpha=0.15, linewidth=0)
@@ -138,7 +131,7 @@ class Plot:
         axes.set(yscale="log" if log else "linear", xlabel=self.x, ylabel=self.y + (" (log scale)" if log else ""))
         axes.set_ylim(*self.limits)
         _scale(axes.yaxis, log, 6)
-        columns = axes.get_gridspec().ncols  # type: ignore[union-attr]
+        columns = getattr(axes.get_gridspec(), "ncols", 1)
         if any(isinstance(series.index, pd.DatetimeIndex) for _, series in self.numbers()):
             dates = mdates.AutoDateLocator(minticks=2 if columns > 1 else 4, maxticks={1: 10, 2: 7}.get(columns, 5))
             axes.xaxis.set_major_locator(dates)
@@ -157,7 +150,7 @@ class Plot:
 
 
 @dataclass
-class Bars:
+class Bars(Standalone):
     """A panel of horizontal bars: a group for each row of `values`, side by side or `stacked`.
 
     `x` labels the axis, and `title` the panel. `labelled` is the format of a number beside each bar, and a rule
@@ -172,10 +165,13 @@ class Bars:
     mark: float | None = None
     lows: pd.DataFrame | None = None
 
+    def __post_init__(self) -> None:
+        self.values = pd.DataFrame(self.values)  # it may be a series
+
     def labels(self) -> list[str]:
         return [str(label) for label in self.values]
 
-    def draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
+    def _draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
         legend, rows, count = {}, np.arange(len(self.values)), 1 if self.stacked else self.values.shape[1]
         left = np.zeros(len(rows))
         for k, (label, series) in enumerate(self.values.rename(columns=str).items()):
@@ -210,7 +206,7 @@ class Bars:
 
 
 @dataclass
-class Heatmap:
+class Heatmap(Standalone):
     """A panel of positive `values`, on a logarithmic scale of colour that covers four orders of magnitude at most.
 
     `scale` labels the colour bar, and `title` the panel. The `marked` cells, (row, column), get a dot.
@@ -224,7 +220,7 @@ class Heatmap:
     def labels(self) -> Sequence[str]:
         return []
 
-    def draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
+    def _draw(self, axes: Axes, colour: Mapping[str, str]) -> Legend:
         top = np.nanmax(self.values)
         floor = max(np.nanmin(self.values), top * 1e-4)
         look: Any = {"norm": LogNorm(floor, top), "cmap": "mako_r", "linewidths": 0.5}

@@ -11,6 +11,7 @@ from compendium.project.paths import FOR_SITE
 from compendium.report.drawing import Drawing, Slider, panels_of
 from compendium.report.figures import as_png, compose
 from compendium.report.slider_runs import recorded_runs
+from compendium.report.text import RUN_ALL, hint
 
 
 class Picture:
@@ -42,6 +43,7 @@ def show_sliders(draw: Drawing, sliders: dict[str, Slider], on_release: bool, li
     elif os.environ.get(FOR_SITE):
         bundle |= recorded_runs(draw, sliders)
     display(bundle, raw=True, metadata={"image/png": {"alt": caption}})
+    hint(f"If you see no sliders, this is a still picture. {RUN_ALL}")
 
 
 def _control(name: str, slider: Slider, on_release: bool) -> tuple[Any, Any]:

@@ -6,7 +6,7 @@ _GREEK_NAMES = "alpha beta gamma delta epsilon eta lam Lambda mu xi rho sigma ta
 _GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεηλΛμξρστφψ", strict=True))
 _LOWERED = str.maketrans("0123456789ahs", "₀₁₂₃₄₅₆₇₈₉ₐₕₛ")
 # Not t, since t2 stands for a power of the time.
-_NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-su-z](?=_?\d|_[a-z]$))(?:_?(\d)|_([a-z]))?(?:_(\w+))?")
+_NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-su-z](?=_?\d|_[a-z]$))(?:_?(\d+)|_([a-z]))?(?:_(\w+))?")
 
 
 def symbol(name: object) -> object:

@@ -13,10 +13,12 @@ import sympy as sp
 from IPython import get_ipython
 from IPython.display import HTML, display
 
+from compendium.project.paths import FOR_A_KERNEL
 from compendium.prose import say
 from compendium.report.symbols import symbol
 from episolve.model import Model
 
+RUN_ALL = "Choose Run ▸ Run All Cells."
 _LEFT = 'style="text-align: left"'
 
 
@@ -78,6 +80,12 @@ def show(
         style = "caption-side: top; text-align: left; color: inherit; font-style: italic; min-width: min(34em, 80vw)"
         markup = markup.replace("<thead>", f'<caption style="{style}">{html.escape(caption)}</caption><thead>', 1)
     display(HTML(f'<div style="overflow-x: auto">{markup}</div>'))
+
+
+def hint(text: str, metadata: dict[str, Any] | None = None) -> None:
+    """For a reader who has JupyterLab. The site leaves it out."""
+    markup = f'<p class="{FOR_A_KERNEL} tex2jax_ignore mathjax_ignore"><i>{html.escape(text)}</i></p>'
+    display(HTML(markup), metadata=metadata)
 
 
 def notice(text: str) -> None:

@@ -10,15 +10,16 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from compendium.project import published
-from compendium.project.edits import source_at_baseline
+from compendium.project.edits import edited_values, source_at_baseline
 from compendium.project.errors import CompendiumError, NotebookError
-from compendium.project.notebooks import Notebook, all_notebooks
+from compendium.project.notebooks import Notebook, all_notebooks, copies
 from compendium.project.paths import FOR_FIGURES, PUBLISHING
 from compendium.project.provenance import baseline_provenance, checksums
-from compendium.run import account, replacing, staleness
+from compendium.run import account, own_values, replacing, staleness
 from compendium.run.agreement import Agreement, assess
 from compendium.run.baseline import edits_notice, record_baseline
 from compendium.run.outputs import is_output_name, rescue
+from compendium.run.tidying import tidy_up
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import PROJECT_DRAFTS, Writer, writer_at
 
@@ -44,7 +45,9 @@ def build_file(file: Path, root: Path, *, force: bool = False) -> None:
 
 
 def tell(notebooks: Sequence[Notebook], assessed: dict[str, Agreement]) -> None:
-    notices = filter(None, map(edits_notice, notebooks))
+    notices = list(filter(None, map(edits_notice, notebooks)))
+    if own := [copy.source.name for copy in copies(notebooks[0].root)]:
+        notices.append(f"Your own copies are left alone, and are not built, tested or scored: {', '.join(own)}.")
     print(*notices, *account.of_project(assessed), *account.ways_on(assessed), sep="\n")
 
 
@@ -56,20 +59,14 @@ def update(
     with writer_at(root, PROJECT_DRAFTS) as writer:
         for leftover in root.glob(".build/staging-*"):  # of release 78fe589
             shutil.rmtree(leftover, ignore_errors=True)
+        tidy_up(root, publish)
         record_baseline(root)
         try:
             _Build(writer, force, publish).run(notebooks, jobs)
         finally:
-            if publish:
-                _list_published(writer)
+            if publish and published.names(root):
+                published.write_names(root, published.names(root))
     return {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
-
-
-def _list_published(writer: Writer) -> None:
-    if names := published.names(writer.base):
-        draft = writer.scratch() / "list"
-        draft.write_text("\n".join(names) + "\n", encoding="utf-8", newline="\n")
-        writer.replace({writer.base / published.LIST: draft})
 
 
 @dataclass
@@ -114,8 +111,9 @@ class _Build:
         try:
             self._execute(notebook, new, draft, job)
             found = assess(notebook, new, staleness.read_stamp(notebook).get("outputs", {}))
-            _rescue_own_work(notebook, new, workers)
-            self.writer.replace(self._plan(notebook, new, draft, found))
+            plan = self._plan(notebook, new, draft, found)
+            _rescue_own_work(notebook, new, plan, workers)
+            self.writer.replace(plan)
         except CompendiumError as error:
             traceback = error.traceback if isinstance(error, NotebookError) else ""
             workers.say(f"{traceback}\n\n{error}\n".lstrip())
@@ -153,7 +151,12 @@ class _Build:
             )
 
     def _plan(self, notebook: Notebook, new: Path, draft: Path, found: Agreement) -> replacing.Plan:
-        plan = replacing.of_executed(notebook, draft, found) | replacing.of_outputs(notebook, new, found)
+        plan = replacing.of_outputs(notebook, new, found)
+        if edited_values(notebook.source):
+            own_values.set_aside_and_mark(notebook, draft)
+            plan[notebook.executed] = notebook.executed if own_values.is_users_own_run(notebook) else draft
+        else:
+            plan |= replacing.of_executed(notebook, draft, found)
         if self.publish:
             return plan | replacing.of_record(notebook, plan, self.writer.scratch())
         return plan | replacing.of_copies(notebook)
@@ -165,11 +168,15 @@ def _priority(notebook: Notebook) -> tuple[int, float, int]:
     return ("paper", "tool", "overview").index(notebook.role), -seconds, -notebook.source.stat().st_size
 
 
-def _rescue_own_work(notebook: Notebook, new: Path, workers: Workers) -> None:
+def _rescue_own_work(notebook: Notebook, new: Path, plan: replacing.Plan, workers: Workers) -> None:
     """Keep a copy of whatever the build is about to replace, if it may be a person's."""
     from compendium.run.document import has_own_edits
 
-    if has_own_edits(notebook.executed, notebook.source):
+    is_replaced = plan[notebook.executed] != notebook.executed
+    if is_replaced and own_values.values_behind(notebook.executed):
+        copy = rescue(notebook.executed, notebook.root)
+        workers.say(f"{notebook.executed.name} had outputs of your own values. They are kept in {copy}.")
+    elif is_replaced and has_own_edits(notebook.executed, notebook.source):
         copy = rescue(notebook.executed, notebook.root)
         workers.say(f"{notebook.executed.name} had cells that its .py lacks. They are kept in {copy}.")
     built_before = staleness.read_stamp(notebook).get("outputs", {})

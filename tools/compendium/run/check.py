@@ -49,7 +49,9 @@ def _require_records(root: Path, notebooks: list[Notebook]) -> None:
     if lines := account.of_project({name: found for name, found in faults.items() if found.fault}):
         raise CompendiumError("\n".join(lines))
     if gone := sorted(set(published.names(root)) - faults.keys()):
-        raise CompendiumError(f"notebooks/{gone[0]}.py was published, but is not there.")
+        raise CompendiumError(
+            f"notebooks/{gone[0]}.py was published, and is gone. `make restore NB={gone[0][:2]}` brings it back."
+        )
 
 
 def _altered(notebook: Notebook) -> list[str]:

@@ -117,7 +117,7 @@ def _experiment(options: argparse.Namespace, rest: list[str]) -> None:
         else:
             print("\nnotebooks:", *(notebook.name for notebook in all_notebooks(project_root())), sep="\n  ")
         return
-    notebook = find_notebook(project_root(), options.notebook)
+    notebook = find_notebook(project_root(), options.notebook, or_a_copy=True)
     given = by_name([*split_assignments(options.parameters), *options.values, *rest])
     out = _path(options.out) if options.out else None
     if options.command == "run":
@@ -135,7 +135,7 @@ def _put_back(options: argparse.Namespace, _: list[str]) -> None:
     from compendium.run.baseline import reset, restore
     from compendium.run.build import build
 
-    notebook = find_notebook(_own_project(), options.notebook)
+    notebook = find_notebook(_own_project(), options.notebook, or_published=options.command == "restore")
     print(reset(notebook) if options.command == "reset" else restore(notebook), flush=True)
     if options.command == "restore":
         build(notebook.root)

@@ -36,6 +36,12 @@ def aligned(table: Sequence[Sequence[str]]) -> list[str]:
 
 
 def as_text(rows: Sequence[Row]) -> str:
+    edits = [row for row in rows if row.kind == "edit"]
+    rows = [row for row in rows if row.kind != "edit"]
+    told = [
+        f"{row.name.capitalize()}, which may change these results too:\n  - {row.paper}\n  + {row.yours}"
+        for row in edits
+    ]
     table = [["", "paper", "yours", "change"]]
     for row in rows:
         _, name, unit, *values = row.texts()
@@ -43,7 +49,7 @@ def as_text(rows: Sequence[Row]) -> str:
     heading, *lines = aligned(table)
     changed = sum(row.kind == "parameter" for row in rows)
     parameters = lines[:changed] or ["No parameter differs from the paper's."]
-    return "\n".join([heading, *parameters, "", *lines[changed:]])
+    return "\n".join([heading, *parameters, "", *lines[changed:], *[""] * bool(told), *told])
 
 
 def write(notebook: Notebook, rows: Sequence[Row], folder: Path, executed: Any) -> None:
@@ -55,7 +61,7 @@ def write(notebook: Notebook, rows: Sequence[Row], folder: Path, executed: Any) 
     changed = {Path(name).stem for name, each in differences if each.matters or each.is_extended} & stems
     order, about = sorted(changed, key=lambda stem: (not stem.startswith("fig_"), stem)), figures_in(executed)
     pairs = [_section(stem, about.get(stem, {}), theirs, ours) for stem in order]
-    summary = f"{len(changed)} of {len(stems)} figures changed." if notebook.figures.is_dir() else UNBUILT
+    summary = f"{len(changed)} of {len(stems)} figures changed." if published.has_outputs(notebook) else UNBUILT
     markup = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row.texts()))}</td></tr>" for row in rows)
     head = f"<tr><th>{'</th><th>'.join(COLUMNS)}</th></tr>"
     title = escape(f"{notebook.name}: your run beside the paper")

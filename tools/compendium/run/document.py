@@ -34,6 +34,10 @@ def read_source(source: Path, text: str | None = None) -> NotebookNode:
     return document
 
 
+def read(executed: Path) -> NotebookNode:
+    return nbformat.read(executed, as_version=4)
+
+
 def cells_of(document: NotebookNode) -> list[tuple[str, str]]:
     """What a person wrote, without what a kernel added."""
     return [(cell.cell_type, cell.source.strip()) for cell in document.cells if cell.source.strip()]
@@ -50,7 +54,7 @@ def has_own_edits(executed: Path, source: Path) -> bool:
     if not executed.exists():
         return False
     try:
-        document = nbformat.read(executed, as_version=4)
+        document = read(executed)
     except Exception:  # a merge conflict, say: there may be work in it
         return True
     cells = cells_of(document)

@@ -59,7 +59,7 @@ def copy_record(root: Path, target: Path) -> None:
     """Without it, the copy's first build would publish whatever has been edited."""
     if not (names := published.names(root)):
         return
-    (target / published.LIST).write_text("\n".join(names) + "\n", encoding="utf-8", newline="\n")
+    published.write_names(target, names)
     for notebook in all_notebooks(root):
         if not published.record_file(notebook).exists():
             continue

@@ -8,7 +8,8 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from compendium.project.comparison import beside_the_paper
+from compendium.project import published
+from compendium.project.comparison import beside_the_paper, saved_edits
 from compendium.project.declaration import Value, input_files
 from compendium.project.edits import edited_values
 from compendium.project.errors import CompendiumError, NotebookError
@@ -34,10 +35,10 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
     with Workers(1) as workers:
         future = workers.submit(notebook.name, lambda job: _run_aloud(notebook, values, out, workers, job))
         future.result()
-    print(comparison_page.as_text(beside_the_paper(notebook, in_force, out)), end="\n\n")
+    print(comparison_page.as_text(beside_the_paper(notebook, in_force, out, saved_edits(notebook))), end="\n\n")
     print(
         f"The changed figures are drawn over the paper's in {out / comparison_page.PAGE}"
-        if notebook.figures.is_dir()
+        if published.has_outputs(notebook)
         else comparison_page.UNBUILT
     )
     return out
@@ -64,7 +65,7 @@ def _run_aloud(notebook: Notebook, values: dict[str, Value], out: Path, workers:
 def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, compared: bool = False) -> None:
     """Run with checked `values`. `out` changes only if the notebook runs to its end."""
     outputs.check_place(out, notebook.root)
-    if missing := [paper.name for paper in notebook.needs if not paper.figures.is_dir()]:
+    if missing := [paper.name for paper in notebook.needs if not published.has_outputs(paper)]:
         raise CompendiumError(f"{notebook.name} reads figures/{missing[0]}. Run `compendium build` first.")
     with writer_at(out) as writer:
         # Files named like outputs would be overwritten, or be taken for this run's.
@@ -76,9 +77,8 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
         contents, staged = describe(notebook, values), writer.scratch()
         executed = _executed(notebook, values, staged, job)
         if compared:
-            comparison_page.write(
-                notebook, beside_the_paper(notebook, _in_force(notebook, values), staged), staged, executed
-            )
+            rows = beside_the_paper(notebook, _in_force(notebook, values), staged, saved_edits(notebook))
+            comparison_page.write(notebook, rows, staged, executed)
         document.write(executed, staged / notebook.executed.name)
         outputs.deliver(writer, staged, out / RECORD, contents)
 

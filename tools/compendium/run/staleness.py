@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from compendium.project import published
+from compendium.project.edits import edited_values
 from compendium.project.notebooks import Notebook
 from compendium.project.provenance import baseline_provenance, checksum, checksums, digest
 from compendium.project.records import read_record, write_record
@@ -33,6 +34,7 @@ def stamp_file(notebook: Notebook) -> Path:
 def _state(notebook: Notebook, provenance: dict[str, Any]) -> dict[str, Any]:
     return {
         "fingerprint": digest(provenance),
+        "edited": edited_values(notebook.source),
         "record": checksum(published.record_file(notebook)),
         "copies": digest(checksums(published.copies_folder(notebook))),
         "executed": checksum(notebook.executed),

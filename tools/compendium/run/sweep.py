@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from compendium.project.comparison import as_shown
+from compendium.project.comparison import as_shown, saved_edits
 from compendium.project.declaration import Parameter, Value
 from compendium.project.errors import CompendiumError, NotebookError, ParameterError
 from compendium.project.notebooks import Notebook
@@ -121,15 +121,18 @@ def _gather(notebook: Notebook, grid: dict[str, list[Value]], points: list[Point
 
 def _print_results(notebook: Notebook, points: list[Point]) -> None:
     paper = {name: each.default for name, each in notebook.baseline_parameters.items()}
+    edited = saved_edits(notebook)
     tables: dict[str, list[list[str]]] = {}
     for point in points:
         in_force = {name: each.default for name, each in notebook.parameters.items()} | point.values
-        mark = "" if departures(in_force, paper) else "<- the paper's values"
+        mark = "" if departures(in_force, paper) or edited else "<- the paper's values"
         for row in point.results():
             heading = f"{row.get('quantity')} [{row.get('unit') or ''}]".removesuffix(" []")
             tables.setdefault(heading, []).append(["", point.label, as_shown(row.get("value") or ""), mark])
     for heading, rows in tables.items():
         print(heading, *aligned(rows), sep="\n")
+    for edit in edited:
+        print(f"{edit.subject.capitalize()} was edited, so these may not be the paper's results: {edit.after}")
 
 
 def _write_table(path: Path, names: list[str], points: list[Point], out: Path) -> None:

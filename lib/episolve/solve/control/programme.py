@@ -154,6 +154,8 @@ class Programme:
         at_low = is_equation | (found.values - self._low < -found.multipliers)
         at_high = is_equation | (self._high - found.values < found.multipliers)
         for _ in range(_POLISHING_ROUNDS):
+            if (at_low | at_high).sum() > len(self._first):  # some bounds say the same, as when a stock stays at 0
+                break
             low = np.select([at_low, at_high], [self._low, self._high], -np.inf)
             high = np.select([at_low, at_high], [self._low, self._high], np.inf)
             exact = self._run(solver, found.values[: len(self._first)], low, high)

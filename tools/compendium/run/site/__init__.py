@@ -15,6 +15,7 @@ from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.paths import FOR_FIGURES, FOR_SITE
 from compendium.run.build import build
 from compendium.run.execute import execute
+from compendium.run.own_values import as_built
 from compendium.run.site import index_pages, notebook_pages
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import Writer, writer_at
@@ -34,7 +35,7 @@ def site(root: Path) -> Path:
     target = root / "site"
     if target.exists() and any(target.iterdir()) and not (target / MARKER).exists():
         raise CompendiumError(f"{target} was not made by this command. Move it away first.")
-    build(root)  # an .ipynb that JupyterLab saved may show a user's own counts
+    build(root)
     notebooks = sorted(all_notebooks(root), key=lambda notebook: notebook.role != "overview")
     first = f"notebooks/{notebooks[0].name}"
 
@@ -66,7 +67,7 @@ def _executed(notebook: Notebook, writer: Writer, job: Job) -> dict[str, Any]:
     """A notebook with sliders is run again, to record what they draw."""
     text, root = source_at_baseline(notebook.source), notebook.root
     if ".explore(" not in text:
-        return json.loads(notebook.executed.read_text(encoding="utf-8"))
+        return json.loads(as_built(notebook).read_text(encoding="utf-8"))
     variables = {FOR_FIGURES: "1", FOR_SITE: "1"}
     executed = execute(
         notebook.source, writer.scratch(), root=root, folder=root, variables=variables, job=job, text=text
@@ -106,7 +107,7 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
     for caption, files in groups.items():
         contents += _toctree(caption, [f"/{file.relative_to(source).with_suffix('').as_posix()}" for file in files])
     for notebook, document in documents.items():
-        shutil.copyfile(notebook.executed, source / "executed" / notebook.executed.name)
+        shutil.copyfile(as_built(notebook), source / "executed" / notebook.executed.name)
         page = notebook_pages.page(notebook, document, contents if notebook == first else "")
         (source / "notebooks" / notebook.executed.name).write_text(json.dumps(page), encoding="utf-8")
         (source / "notebooks" / notebook.source.name).write_text(source_at_baseline(notebook.source), encoding="utf-8")

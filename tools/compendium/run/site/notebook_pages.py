@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from compendium.project.notebooks import Notebook
-from compendium.project.paths import RUNS_TYPE
+from compendium.project.paths import FOR_A_KERNEL, RUNS_TYPE
 
 DOWNLOADS = {"pdf": "PDF", "png": "PNG", "csv": "numbers (CSV)"}
 SCRIPTS = ("bokeh.min.js", "bokeh-widgets.min.js")
@@ -52,8 +52,9 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
 
 
 def _is_for_a_kernel(output: dict[str, Any]) -> bool:
-    """The engine's name, and the empty place that is kept for a notice."""
-    return "".join(output.get("text", "")).startswith("Engine: ") or output.get("data", {}).get("text/html") in ("", [])
+    """The engine's name, a hint, and the empty place that is kept for a notice."""
+    markup = "".join(output.get("data", {}).get("text/html", "none"))
+    return "".join(output.get("text", "")).startswith("Engine: ") or not markup or FOR_A_KERNEL in markup
 
 
 def _output(notebook: Notebook, output: dict[str, Any]) -> dict[str, Any]:
