@@ -48,7 +48,8 @@ import sympy as sp
 from scipy import stats
 
 from compendium import own_counts, read_printed, running_totals, start
-from compendium.report import Bars, Cells, Plot, day, equations, say, show
+from compendium.prose import day
+from compendium.report import Bars, Cells, Plot, equations, say, show
 
 # %% [markdown]
 # ## Parameters

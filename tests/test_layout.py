@@ -20,7 +20,13 @@ MAY_IMPORT = {
     "compendium.report": [*SOLVERS, *(f"compendium.{name}" for name in ("cases", "claims", "project", "prose"))],
     "compendium.run": [f"compendium.{name}" for name in ("claims", "project", "prose", "report")],
 }
-OTHER_LIBRARIES = {"_replace", "_fields", "_render_traceback_", "_repr_mimebundle_"}  # public in namedtuple and IPython
+OTHER_LIBRARIES = {
+    "_replace",
+    "_fields",
+    "_render_traceback_",
+    "_repr_mimebundle_",
+    "_repr_latex_",
+}  # public in namedtuple and IPython
 
 
 def folder(package):

@@ -7,7 +7,9 @@ from playwright.sync_api import expect
 PATIENCE = 240_000  # ms
 TOKEN = secrets.token_hex()
 NOTEBOOK = "window.jupyterapp.shell.currentWidget"
-OUTPUTS = """cell => JSON.stringify((cell.toJSON().outputs || []).map(each => ({...each, data: {...each.data, "image/png": 0}})))"""
+OUTPUTS = """cell => JSON.stringify(
+    (cell.toJSON().outputs || []).map(each => ({...each, data: {...each.data, "image/png": 0}}))
+)"""
 
 
 class Lab:

@@ -49,7 +49,7 @@ def test_a_removed_paper_leaves_nothing_behind(built, was_published):
     printed = compendium(built, "build")
     if was_published:
         assert "`make restore NB=07` brings it back" in printed
-        assert "agree with" in compendium(built, "restore", "07")
+        assert "published notebook again" in compendium(built, "restore", "07")
         added.unlink()
         compendium(built, "publish")
     assert snapshot(built) == before

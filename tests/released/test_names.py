@@ -32,6 +32,8 @@ def test_a_released_name_takes_its_released_arguments(path):
     if (released := SIGNATURES[path]) is None:
         return
     today = [spelt(parameter) for parameter in inspect.signature(found).parameters.values()]
+    # An argument that had to be given may gain a default.
+    today = [word.partition("=")[0] if word.partition("=")[0] in released else word for word in today]
     positional = [word for word in released if ":" not in word.split("=")[0] and not word.startswith("**")]
     assert today[: len(positional)] == positional
     assert set(released) <= set(today)

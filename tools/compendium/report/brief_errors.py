@@ -42,13 +42,16 @@ class _Stop(ast.NodeTransformer):
 
     def __init__(self) -> None:
         self.cause = ""
-        self._last_good = ""  # the source of the cell that ran before the failure
+        self._failed = ""
+        self._last_good = ""
         self._let_through: set[str] = set()
         self._is_refused = False
 
     def note_start(self, info: Any) -> None:
         is_new = cell_key(info) not in self._let_through
-        self._is_refused = bool(self.cause) and is_new and _stands_below(info.raw_cell, self._last_good)
+        # The failed cell may hold an edit that is not saved, so the one before it marks the place too.
+        marks = (self._failed, self._last_good) if self.cause and is_new else ()
+        self._is_refused = any(_stands_below(info.raw_cell, mark) for mark in marks)
         self._let_through.add(cell_key(info))
 
     def visit(self, node: ast.AST) -> ast.AST:
@@ -69,6 +72,7 @@ class _Stop(ast.NodeTransformer):
             self.cause = (
                 f"Not run, because a cell above stopped. {type(error).__name__}: {what}{'.' * bool(where)}{where}"
             )
+            self._failed = result.info.raw_cell
             self._let_through = {cell_key(result.info)}
         else:
             self.cause = ""

@@ -21,7 +21,7 @@ _RADIUS = 0.15
 _STUB = 0.27
 
 
-@dataclass
+@dataclass(repr=False)
 class Diagram(Standalone):
     """A panel with the flows of `model`, under `title`. Infections are drawn in red.
 

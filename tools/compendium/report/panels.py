@@ -50,7 +50,7 @@ def _scale(axis: Any, log: bool, ticks: int) -> None:
     axis.set_major_formatter(FuncFormatter(_tick))
 
 
-@dataclass
+@dataclass(repr=False)
 class Plot(Standalone):
     """A panel of curves, with models as `lines` and data as `points`.
 
@@ -149,7 +149,7 @@ class Plot(Standalone):
             yield from ((f"{label}, low", low), (f"{label}, high", high))
 
 
-@dataclass
+@dataclass(repr=False)
 class Bars(Standalone):
     """A panel of horizontal bars: a group for each row of `values`, side by side or `stacked`.
 
@@ -205,7 +205,7 @@ class Bars(Standalone):
             yield from ((f"{label}, low", series) for label, series in self.lows.items())
 
 
-@dataclass
+@dataclass(repr=False)
 class Heatmap(Standalone):
     """A panel of positive `values`, on a logarithmic scale of colour that covers four orders of magnitude at most.
 

@@ -48,6 +48,6 @@ class Standalone(ABC):
     def _repr_png_(self) -> bytes:
         return as_png(compose("", [self], None, None))
 
-    def _repr_pretty_(self, printer: object, is_in_a_cycle: bool) -> None:
-        """Or a notebook would store every number of the panel as text."""
-        printer.text(f"<{type(self).__name__}> {self.title}".strip())  # type: ignore[attr-defined]
+    def __repr__(self) -> str:
+        """Short, or a notebook would store every number of the panel as text."""
+        return f"<{type(self).__name__}> {self.title}".strip()
