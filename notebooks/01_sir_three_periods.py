@@ -13,33 +13,19 @@
 # Interdisciplinary Mathematics 24(5), 1407–1427,
 # [doi:10.1080/09720502.2021.1923943](https://doi.org/10.1080/09720502.2021.1923943).
 #
-# **The question.** Can an SIR model, set from a doubling time and a removal rate, describe Iraq's first four
-# months of COVID-19 and foresee the rest?
+# **The question.** Can a simple model, set from how fast cases doubled, describe Iraq's first four months of COVID-19
+# and foresee the rest?
 #
-# **The answer.** The model describes those months fairly well, and the paper's arithmetic reproduces. Its equations
-# do give a peak near 3.5 million active cases, but they also give a million deaths or more, where the paper prints
-# 30,000. The forecast did not come true: the real peak of 2020 was 55 times lower. The model assumes that people go
-# on meeting as they did in June, and they did not.
+# **The answer.** It describes those months fairly well, but it did not foresee the rest. It gives a peak near 3.5
+# million people ill at one time, which is 55 times the reported peak of 2020. The model assumes that people go on
+# meeting as before, and that every infection is reported. If either is wrong, that could explain the gap, and the
+# counts cannot tell us which.
 #
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
 #
-# **What stands.** These are the paper's main results, and whether each follows from its own equations and data.
-#
-# - **Stands in part:** the model follows the counts (loosely in May); cases and R₀ rise after the lockdown (cases do,
-#   and R₀ by some measures); a peak of 3.5 million in October or November (one of two runs peaks then); the epidemic is
-#   over by 7
-#   July
-#   2021 (nearly).
-# - **Does not stand:** 30,000 deaths by November 2020.
-#
-# **You will learn** what an SIR model is, how a doubling time sets its rates, and why even a good early fit cannot
-# foresee the peak.
-#
-# Along the way, each statement of the paper that we test gets a coloured verdict, which you can click for its details.
-# Where the paper's words can be taken in several ways, we try each such *reading*, and call a claim *conditional* if it
-# holds under some of them. The [glossary](../docs/glossary.md) explains the words that we use. We worked from a scan of
-# the paper's
-# text and saw none of its figures, so we drew each figure from its caption.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
+# checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
+# imports and the paper's values. To try another value, open the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
 import warnings
@@ -53,14 +39,9 @@ from compendium import own_counts, read_printed, running_totals, start
 from compendium.report import Diagram, Plot, day, equations, plain, say, show
 from episolve import Flow, Model, simulate
 from episolve.infer import Fit, doubling_time, fit, growth_rate, profile, profile_interval
+from episolve.solve import Steps
 
-# %% [markdown]
-# ## Parameters
-#
-# The figures use the rates that the paper prints, so the doubling times change only the table of the recipe. To move
-# a figure, change a contact rate β or a removal rate γ.
-
-# %% tags=["parameters"]
+# %% tags=["parameters", "folded"]
 lag_days: int = 7  # T, from confirmation to death or recovery | days | [0, 30] | eq 13
 N: float = 40e6  # population in periods 2 and 3 | people | [100, 1e10] | Section 6.2
 N_1: float = 3500  # population at risk in period 1 | people | [2, 1e10] | Section 6.1
@@ -92,6 +73,8 @@ mend_values: bool = True  # apply the mends of values in data/errata.csv | - | -
 profile_points: int = 15  # removal rates on each profile | - | [3, 200] | setting
 seed: int = 0  # of the fits' random starts | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
+
+# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
 data: str = ""  # your own file of counts | - | file | ours
 region: str = ""  # the place to take from that file | - | - | setting
 columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
@@ -104,21 +87,253 @@ weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
 gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
-# %%
+# %% tags=["folded"]
 report = start("01_sir_three_periods", globals())
-claims = report.claims
-report.parameter_table()
 
 # %% [markdown]
-# ## Data
+# ## The lesson
 #
-# The paper used Worldometer and prints no counts, so those of Johns Hopkins University stand in. Paper 05's
-# appendix continues them into 2021.
+# ### The model
+#
+# Put everyone into one of three groups, which are called *compartments*. $S$ is the number of **susceptible** people,
+# who can catch the disease. $I$ is the number of **infectious** people, who can pass it on. $R$ is the number of
+# **removed** people, who have recovered or died and take no further part. This is the **SIR model**.
+#
+# Two things happen. First, susceptible and infectious people meet. There are $S \times I$ such pairs, and each pair has
+# a small chance $\beta$ a day of making an infection. We call $\beta$ the *contact rate*. Second, a share $\gamma$ of
+# the infectious is removed each day. We call $\gamma$ the *removal rate*. If it is 0.1, a case lasts $1/\gamma = 10$
+# days on average.
+#
+# In the code, a `Flow` moves so many people a day from one compartment to another. What leaves one enters the next, and
+# that gives three differential equations, in which the time $t$ is in days.
+
+# %% tags=["model"]
+infection = Flow("S", "I", "beta * S * I", infects=True)
+recovery = Flow("I", "R", "gamma * I")
+sir = Model(infection, recovery)
+sir
+
+# %%
+diagram = Diagram(sir, {"S": (0, 0), "I": (1, 0), "R": (2, 0)})
+report.figure("flows", "The SIR model", diagram, height=1.8, note="An arrow's label is the people it moves a day.")
+
+# %% [markdown]
+# `report.figure` shows a figure, and saves it under the name that it is given first.
+#
+# ### One outbreak in a town
+#
+# Take a town of $N$ = 10,000 people, and bring in one case. While nearly everyone is susceptible, that case infects
+# $\beta N$ people a day, for $1/\gamma$ days. The product is the **basic reproduction number**,
+#
+# $$\mathcal R_0 = \beta N / \gamma .$$
+#
+# It is the number of people that one case infects at the start. Despite its letter, it has nothing to do with the
+# compartment $R$. If $\mathcal R_0$ is above 1, each case more than replaces itself, and an outbreak grows. Our town
+# has $\mathcal R_0 = 3$. `simulate` solves the equations from the starting values, and returns a table with a row for
+# each day.
+
+# %%
+town_rates = {"beta": 0.3 / 10_000, "gamma": 0.1}
+town = simulate(sir, town_rates, {"S": 9_999, "I": 1, "R": 0}, days=120)
+turning_point = town_rates["gamma"] / town_rates["beta"]
+
+panel = Plot("people", lines=town, levels={"S = γ / β": turning_point}, x="day")
+note = f"I peaks on day {town['I'].idxmax():.0f}, just as S falls through the dotted line."
+report.figure("town", "An outbreak in a town of 10,000", panel, note=note)
+
+# %% [markdown]
+# Why does the outbreak turn? The second equation can be written $dI/dt = (\beta S - \gamma)\,I$. So $I$ rises until $S$
+# has fallen to $\gamma/\beta = N/\mathcal R_0$, which here is a third of the town. **With constant rates, this model
+# can turn only by running short of susceptible people.** Keep that in mind, because the paper's forecast follows from
+# it.
+#
+# ### From a doubling time to the rates
+#
+# For a real outbreak we do not know $\beta$, but we can see how fast cases grow. Early on $S \approx N$, so
+# $dI/dt = K I$ with the constant *growth rate* $K = \beta N - \gamma$. Then $I$ grows as $e^{Kt}$, and it doubles in
+# the time $T_d$ for which $K T_d = \ln 2$. So a doubling time and a removal rate are enough to set the model:
+#
+# $$K = \frac{\ln 2}{T_d}, \qquad \beta = \frac{K + \gamma}{N}, \qquad \mathcal R_0 = 1 + \frac{K}{\gamma} .$$
+
+
+# %%
+def rates_for(doubling_days: float, gamma: float, people: float) -> dict[str, float]:
+    growth = np.log(2) / doubling_days
+    return {"beta": (growth + gamma) / people, "gamma": gamma}
+
+
+# %% [markdown]
+# Now for Iraq. We have the reported cases, recoveries and deaths of each day, from Johns Hopkins University for 2020
+# and from paper 05 for the time after. The *active cases* are all the cases so far, less those who have recovered or
+# died. They are what we compare with the model's $I$.
 
 # %% tags=["takeaway"]
 year_2020 = read_printed("iraq_2020_cumulative.csv").rename(columns={"confirmed": "cases"}).diff().fillna(0)
 later = read_printed("khalaf_appendix.csv", mend_values=mend_values).rename(columns={"infected": "cases"})
 iraq = pd.concat([year_2020, later])
+removed_each_day = iraq["recovered"] + iraq["deaths"]
+reported_active = (iraq["cases"] - removed_each_day).cumsum()
+
+# %% [markdown]
+# The paper cuts the first four months into three periods, and we take the third, which starts on 2 June 2020. The
+# folded cell has the paper's values for it: the doubling time `Td_3` is 10 days, the removal rate `gamma_3` is 0.106 a
+# day, and `I0_3` = 3,644 people are ill at the start. `N` is Iraq's population of 40 million.
+#
+# The paper gets $\beta$ from these in a slightly different way, and then adjusts both rates to the counts. Its curve is
+# the one in the opening picture. We keep to the formulas above, and run the model for a year.
+
+# %%
+june_rates = rates_for(Td_3, gamma_3, N)
+june_people = {"S": N - I0_3, "I": I0_3, "R": 0}
+year_ahead = simulate(sir, june_rates, june_people, days=365, first_day="2020-06-02")["I"]
+what_came = reported_active["2020-06-02":"2021-06-02"]
+
+in_june = Plot("active cases", {"model": year_ahead[:25]}, {"reported": what_came[:25]}, title="(a) June 2020")
+all_year = Plot("active cases", {"model": year_ahead}, {"reported": what_came}, title="(b) The next year", log=True)
+caption = "The model is near the counts of June, and then leaves them far behind. Each grid line of (b) is ten times the last."
+report.figure("from_doubling", f"A forecast from a doubling time of {Td_3:g} days", in_june, all_year, caption=caption)
+
+# %%
+report.headline("peak from the doubling time of period 3", year_ahead.max(), "active cases")
+say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at **{year_ahead.max():,.0f}** active cases on
+    {day(year_ahead.idxmax())}. The reported peak of 2020 was **{reported_active[:"2020"].max():,.0f}**.""")
+
+# %% [markdown]
+# At the paper's values this is close to its main result, a peak of about 3.5 million. The authors meant it as a warning
+# of what would happen if nothing changed. It did not happen, and it is worth finding out why.
+#
+# ### Why the forecast failed
+#
+# **Were the rates wrong?** The early curve depends only on the *difference* $\beta N - \gamma$, but the peak depends on
+# the *ratio* $\mathcal R_0$. So models that agree in June can disagree about the peak. Let us keep the doubling time,
+# and change how long a case lasts.
+
+
+# %%
+def forecast_from(model: Model, doubling_days: float, removal_days: float, begin: dict[str, float]) -> pd.Series:
+    rates = rates_for(doubling_days, 1 / removal_days, sum(begin.values()))
+    return simulate(model, rates, begin, days=365, first_day="2020-06-02")["I"]
+
+
+peaks_by_length = pd.Series(name="peak of the active cases", dtype=float).rename_axis("days that a case lasts")
+for length in (2, 5, 10, 15, 20):
+    peaks_by_length[length] = forecast_from(sir, Td_3, length, june_people).max()
+show(peaks_by_length, decimals=0, caption="The same doubling time, with five removal rates.")
+
+# %% [markdown]
+# The peak moves a great deal, so a good early fit does not fix it. But at the paper's doubling time even the shortest
+# illness gives several times the reported peak, and the counts of recoveries show that a case stayed active for about
+# two weeks. Better rates would not have saved this forecast. One of the model's *assumptions* must be at fault, and
+# there are two suspects.
+#
+# 1. **People met less.** The model holds $\beta$ at June's value for ever. If people grew more careful, $\beta$ fell.
+# 2. **Most infections were never reported.** Then $S$ fell much faster than the counts suggest, and the wave turned
+#   because it really did run short of susceptible people.
+#
+# We can put each idea into the model. For the first, `Steps` lets $\beta$ take a new value each month. For the second,
+# suppose that one infection in $m$ is reported, so that the true number of infectious people is $m$ times the reported
+# $I$. Each reported case then uses up $m$ susceptible people, and the counts behave as if the country had only $N/m$
+# people. In both versions we write $b = \beta N$ for the people that one case infects a day at the start.
+#
+# To *fit* a model is to search for the values that bring its curve nearest to the counts. `fit` does that. It takes
+# first guesses, and the lowest and highest value of each unknown. We give it the active cases and the daily removals
+# from June to December. The `poisson` loss is a way to measure a miss that allows larger misses on larger counts.
+
+# %%
+scaled = Model(Flow("S", "I", "b * S * I / (N / m)"), recovery).counting(removed=recovery.rate)
+second_half = pd.DataFrame({"I": reported_active, "removed": removed_each_day})["2020-06-02":"2020-12-31"]
+first_people = {"S": "N / m", "I": 5_000}
+guess = {"b": 0.1, "gamma": 0.06, "m": 1, "N": N}
+unknowns = {"b": (0, 1), "gamma": (0, 1), "I": (1, 100_000)}
+
+each_month = Steps([0.1] * 7, at=pd.date_range("2020-07-01", "2020-12-01", freq="MS"))
+less_contact = fit(scaled, second_half, guess | {"b": each_month}, first_people, unknowns, loss="poisson", starts=1)
+unreported = fit(
+    scaled, second_half, guess | {"m": 20}, first_people, unknowns | {"m": (1, 400)}, loss="poisson", starts=1
+)
+
+
+# %%
+def per_cent_infected(model: Model, found: Fit) -> pd.Series:
+    S = simulate(model, found.params, found.start, days=212, first_day="2020-06-02")["S"]
+    return 100 * (1 - S / S.iloc[0])
+
+
+stories = {"people met less": less_contact, f"1 infection in {unreported.params['m']:.0f} is reported": unreported}
+fitted = {name: found.fitted["I"] for name, found in stories.items()}
+ever_infected = {name: per_cent_infected(scaled, found) for name, found in stories.items()}
+report.figure(
+    "two_stories",
+    "Two explanations of the same counts",
+    Plot("active cases", fitted, {"reported": second_half["I"]}, title="(a) What was counted"),
+    Plot("% of Iraq infected since June", ever_infected, title="(b) What was not"),
+    caption="Both follow the wave (a). They disagree completely on how many people it infected (b).",
+)
+
+# %% [markdown]
+# Each explanation gives a wave of the right height at about the right time. The first follows June better, but it has
+# seven contact rates to choose, and the second has one. Both were also fitted to the very counts that they are judged
+# on. So **the counts cannot tell us how much each mattered**, and both may have.
+#
+# Other evidence can. A *serosurvey* tests people's blood for antibodies, which show a past infection, and so it
+# measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
+# and others, 2023](https://doi.org/10.3855/jidc.17518)). That is one city and a later time, but it is far more than the
+# reported cases allow. So under-reporting is very likely part of the answer, and "55 times too high" is only true of
+# *reported* cases.
+#
+# ### What to do instead
+#
+# - Call a long run at constant rates a *scenario*: it says what would happen if nothing changed.
+# - Put reporting into the model, and look for evidence on it outside the counts.
+# - Test a forecast on weeks that the fit has not seen. The [overview](00_overview.ipynb) does that for the next one to
+#   four weeks.
+#
+# ### Try it
+#
+# Keep the doubling time and change the days to removal. The early curve hardly moves, while the peak does. Then find
+# the doubling time at which the peak is as low as the reported one, and see whether that curve still follows June.
+
+
+# %%
+def what_if(doubling_days: float, removal_days: float, model: Model, begin: dict, counts: pd.Series) -> Plot:
+    yours = forecast_from(model, doubling_days, removal_days, begin)
+    return Plot("active cases", {"your rates": yours}, {"reported": counts}, log=True, limits=(100, None))
+
+
+report.explore(
+    partial(what_if, model=sir, begin=june_people, counts=what_came),
+    doubling_days=(10.0, 4, 80, 1, "doubling time", "days", Td_3),
+    removal_days=(3.0, 1, 28, 0.5, "time to removal", "days", 1 / gamma_3),
+)
+
+# %% [markdown]
+# ## The paper, checked
+#
+# The lesson is over. This part is for a reader who wants the evidence: it rebuilds every figure and table of the paper,
+# and tests the paper's statements one by one. Its code is folded. To practise instead, skip to the
+# [exercises](#Exercises).
+#
+# Each statement that we test gets a coloured verdict, which you can click for its details. Where the paper's words can
+# be taken in several ways, we try each such *reading*, and call a claim *conditional* if it holds under some of them. A
+# test that decides a main result also gets a *foil*: something plainly wrong, which must fail it. The
+# [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
+# figures, so we drew each figure from its caption.
+#
+# ### The parameters
+#
+# The paper's figures use the rates that it prints. So the doubling times change the lesson and the table of the recipe,
+# and to move one of the paper's figures you change a contact rate β or a removal rate γ.
+
+# %%
+claims = report.claims
+claims.fold_details()
+report.parameter_table()
+
+# %% [markdown]
+# ### Data
+#
+# The paper used Worldometer and prints no counts, so those of Johns Hopkins University stand in for 2020, as in the
+# lesson. Paper 05's appendix continues them.
 
 # %% [markdown]
 # The paper cuts the outbreak into three periods: the lockdown, the weeks after it was lifted, and June. For each
@@ -178,7 +393,7 @@ else:
 
 # %%
 if initial["S"].min() <= 0 or totals["cases"][periods[3][-1]] >= N:
-    raise ValueError("N and N_1 must exceed the people who are infected in their periods. Give the population as N.")
+    raise ValueError("N and N_1, the people at risk, must exceed those who are infected or removed in their periods.")
 spans = pd.DataFrame([(dates[0], dates[-1]) for dates in periods.values()], period, ["first", "last"])
 show(spans.join(initial), caption="The three periods, and the people in each compartment as a period starts.")
 
@@ -202,60 +417,41 @@ for k in (2, 3):
 claims.test(sum_3=initial.loc[3].sum())
 claims.undo(sum_3=initial["S"][3] + initial["I"][2] + initial["R"][2])
 
-# %% [markdown]
-# ## Model
-#
-# Put everyone into one of three *compartments*. $S$ counts the **susceptible**, who can catch the disease. $I$ counts
-# the **infectious**, who can pass it on: these are the active cases. $R$ counts the **removed**, who have recovered or
-# died, and take no further part.
-#
-# Two things happen. A susceptible and an infectious person meet: there are $SI$ such pairs, and each gives an infection
-# at the rate $\beta$ a day. And a share $\gamma$ of the infectious is removed each day, so a case lasts $1/\gamma$ days
-# on average. What leaves one compartment enters the next, which gives three differential equations.
-
-# %% tags=["model"]
-sir = Model(Flow("S", "I", "beta * S * I", infects=True), Flow("I", "R", "gamma * I"))
-sir
-
 # %%
-diagram = Diagram(sir, {"S": (0, 0), "I": (1, 0), "R": (2, 0)})
-report.figure("flows", "The SIR model", diagram, height=1.8, caption="An arrow's label is the people it moves a day.")
+claims.fold_details()
 
 # %% [markdown]
-# These are eqs 11, 20 and 21. Equation 2 divides the infection term by the population $N$; here $\beta$ includes that.
+# ### The paper's recipe
 #
-# ### From a doubling time to R₀ to β
-#
-# Early on almost everyone is susceptible, so $S \approx N$. The second equation is then $dI/dt = KI$ with a constant
-# **growth rate** $K$, and $I$ grows as $e^{Kt}$ (eq 7). It doubles when $K T_d = \ln 2$ (eq 8).
+# The model is the lesson's, and is the paper's eqs 11, 20 and 21. Equation 2 divides the infection term by the
+# population $N$; here $\beta$ includes that.
 
 # %%
 S, I, β, γ = sp.symbols("S I beta gamma")
 growth = sp.expand(sir.equations["I"] / I).subs(S, sp.Symbol("N"))
-equations({"K": growth, "T_d": sp.log(2) / growth})
 
 # %% [markdown]
-# One case infects $\beta N$ people a day for $1/\gamma$ days. That product is the **basic reproduction number**,
-# $\mathcal R_0 = \beta N / \gamma$ (eq 3). The paper gets it from the growth. If each case made $\mathcal R_0$ new ones
-# after exactly $1/\gamma$ days, cases would grow as $\mathcal R_0^{\gamma t}$. Setting that equal to $e^{Kt}$ gives
+# The paper gets $\mathcal R_0$ from the growth in another way than the lesson does. If each case made $\mathcal R_0$
+# new ones after exactly $1/\gamma$ days, cases would grow as $\mathcal R_0^{\gamma t}$. Setting that equal to $e^{Kt}$
+# gives
 #
 # $$K = \ln 2 / T_d \quad (8), \qquad \mathcal R_0 = e^{K/\gamma} \quad (10), \qquad \beta = \gamma \mathcal R_0 / N \quad (4).$$
 #
-# We call these three steps the *recipe*. It needs a doubling time and a removal rate. The SIR equations themselves
-# give the smaller $1 + K/\gamma$; we return to that under "What holds up".
+# We call these three steps the *recipe*. The SIR equations themselves give the smaller $1 + K/\gamma$; we return to
+# that under "What holds up".
 
 
-# %% tags=["teaches"]
+# %%
 def recipe(Td: pd.Series, gamma: pd.Series) -> pd.DataFrame:
     K = np.log(2) / Td
     if not (gamma * 10 > K).all():
-        raise ValueError("In one period hardly anyone recovers or dies, so eq 10 overflows. Move first_day.")
+        raise ValueError("In one period γ is under a tenth of the growth rate, so eq 10 overflows. Check that period.")
     R0 = np.exp(K / gamma)
     return pd.DataFrame({"Td": Td, "K": K, "gamma": gamma, "R0": R0, "beta": gamma * R0 / population})
 
 
 # %% [markdown]
-# ### The doubling time
+# #### The doubling time
 #
 # The paper takes an average doubling time for each period, without saying how. A day on which the count grows from
 # $C_{t-1}$ to $C_t$ has the doubling time $\ln 2 / \ln(C_t / C_{t-1})$. One can average those, or average the growth,
@@ -282,8 +478,11 @@ for k, dates in periods.items():
     by_reading[k] = pd.concat([of_total, of_active])
     claims.test({f"Td_{k}": by_reading[k]})
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### The removal rate
+# #### The removal rate
 #
 # In period 1 the paper takes $\gamma = 1/7$. Later it measures $\gamma$ as the sum of a fatality rate CER and a
 # recovery rate RR (eqs 13–19): the deaths or recoveries of a day, over the cases $T$ days before, averaged over the
@@ -307,6 +506,25 @@ for k in (2, 3):
     claims.test({f"CER_{k}": means.loc["CER"], f"RR_{k}": means.loc["RR"]})
 
 # %% [markdown]
+# These rates divide by the active cases of a week before. While cases grow, that number is too small, so the rates come
+# out too high. The table sets them beside the same rates over the same day's active cases. Each rate also implies a
+# number of removals, which we can check: it is $\gamma$ times the sum of the period's active cases.
+
+# %%
+same_day = closed.diff().div(active.replace(0, np.nan), axis=0)
+lagged = {}
+for k in (2, 3):
+    for name, rates in {f"of {lag_days} days before": removal, "of the same day": same_day}.items():
+        CER, RR = rates.loc[periods[k]].mean()
+        removals = {
+            "implied": (CER + RR) * active[periods[k]].sum(),
+            "reported": closed.diff().loc[periods[k]].sum().sum(),
+        }
+        lagged[k, name] = {"CER": CER, "RR": RR} | {f"removals {word}": count for word, count in removals.items()}
+caption = "In June the paper's rates are about 70% too high, and imply far more removals than were reported."
+report.table("lagged_rates", pd.DataFrame(lagged).T.rename_axis(["period", "over the active cases"]), caption=caption)
+
+# %% [markdown]
 # Now the recipe can run. It takes the printed doubling times where there are any, and our measured $\gamma$.
 
 # %%
@@ -317,14 +535,13 @@ measured_gamma = pd.Series(
 by_recipe = recipe(printed_Td.fillna(measured_Td), measured_gamma)
 
 # %%
-caption = "The recipe runs from left to right. For comparison, the last column is the doubling time that we measure in the total cases."
-report.table("recipe", by_recipe.assign(**{"Td of the counts": measured_Td}), digits=5, caption=caption)
+note = "The recipe runs from left to right. For comparison, the last column is the doubling time that we measure in the total cases."
+report.table("recipe", by_recipe.assign(**{"Td of the counts": measured_Td}), digits=5, note=note)
 
 # %% [markdown]
 # With the printed $\gamma$ too, it should give the paper's own arithmetic back.
 #
-# A test means little if anything would pass it. So each test that decides a main result also gets a **foil**: something
-# plainly wrong, which must fail. Here the foil is the recipe with the two later doubling times swapped.
+# The foil is the recipe with the two later doubling times swapped.
 
 # %%
 first = printed_rates.get("first estimate", by_recipe)
@@ -343,8 +560,11 @@ R0_in_may, R0_in_june = (np.exp((np.log(2) / by_reading[k] / stated["gamma"][k])
 claims.foil(R0_rises=(R0_in_may / R0_in_june).iloc[0])
 claims.test(R0_rises=(R0_in_june / R0_in_may).drop("active cases, mean of the days"))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Improving the rates by least squares
+# #### Improving the rates by least squares
 #
 # The paper then moves $\beta$ and $\gamma$ until the curve is as near the counts $\hat I$ as it can be (eq 12, which is
 # printed without its square):
@@ -356,7 +576,7 @@ claims.test(R0_rises=(R0_in_june / R0_in_may).drop("active cases, mean of the da
 # both, and in the code `lead` is that 0 or 1.
 
 
-# %% tags=["teaches"]
+# %%
 def run(k: int, rates: pd.Series | dict, days: int = 730, lead: int = 0) -> pd.DataFrame:
     return simulate(sir, dict(rates), dict(initial.loc[k]), days, first_day=periods[k][0] - pd.Timedelta(days=lead))
 
@@ -366,7 +586,7 @@ def rmse(k: int, rates: pd.Series | dict, lead: int = 0) -> float:
     return np.sqrt((misses**2).mean())
 
 
-# %% tags=["teaches"]
+# %%
 def least_squares(k: int, gamma: tuple[float, float], lead: int = 0) -> Fit:
     days = pd.date_range(end=periods[k][-1], periods=len(periods[k]) + lead)
     observed = active[periods[k]].reindex(days).to_frame("I")
@@ -381,7 +601,7 @@ improved = printed_rates.get("improved", by_recipe)
 estimates = printed_rates | {"recipe": by_recipe[["beta", "gamma"]], "least squares": best}
 
 # %% [markdown]
-# ## The paper's results
+# ### The paper's results
 #
 # For each period, we draw the paper's figures and set its curves against the counts.
 
@@ -446,7 +666,7 @@ def removal_plot(k: int) -> Plot:
 
 
 # %% [markdown]
-# ### Period 1: the lockdown
+# #### Period 1: the lockdown
 #
 # The paper plots a growth factor of the accumulated cases, and does not define it. The usual one is a day's new cases
 # over the day before's.
@@ -486,8 +706,11 @@ judge_fit(1)
 refits = pd.DataFrame({f"t = {lead}": least_squares(1, any_rate, lead).estimates for lead in (0, 1)})
 claims.test(fitted_beta_1=refits.loc["beta"], fitted_gamma_1=refits.loc["gamma"])
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Period 2: after the lockdown
+# #### Period 2: after the lockdown
 
 # %%
 report.figure(
@@ -519,8 +742,11 @@ caption = "The improved curve is steeper. It is nearer in the last days, but lie
 report.figure(9, "The improved estimate, period 2", improved_estimate(2), caption=caption)
 judge_fit(2)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Period 3: rapid growth
+# #### Period 3: rapid growth
 #
 # Figure 10 shows $\mathcal R_0$ day by day, with no recipe given. We apply eq 10 to the week up to each day.
 
@@ -559,8 +785,11 @@ report.figure(14, "The improved estimate, period 3", improved_estimate(3), capti
 judge_fit(3)
 
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### The fits side by side
+# #### The fits side by side
 
 
 # %%
@@ -575,15 +804,15 @@ def summary(k: int, name: str) -> dict[str, object]:
 
 # %%
 compared = pd.DataFrame([summary(k, name) for k in period for name in estimates]).set_index(["period", "estimate"])
-caption = "How far each estimate misses the counts, with the first count at t = 0, and where it peaks. We leave out rates under which a case lasts less than 2 days or more than 28."
-report.table("fits", compared, caption=caption)
+note = "How far each estimate misses the counts, with the first count at t = 0, and where it peaks. We leave out rates under which a case lasts less than 2 days or more than 28."
+report.table("fits", compared, note=note)
 
 # %%
 by_line = [active[dates].reset_index(drop=True).corr(pd.Series(range(len(dates)))) ** 2 for dates in periods.values()]
 say("For comparison, a straight line through each period's counts has R² = {:.2f}, {:.2f} and {:.2f}.".format(*by_line))
 
 # %% [markdown]
-# ### The long forecast
+# #### The long forecast
 #
 # Figure 15 continues an improved estimate for a year. The paper does not say of which period, so we run both.
 
@@ -607,6 +836,11 @@ def foreseen(curve: pd.Series) -> dict[str, object]:
 by_run = pd.DataFrame(map(foreseen, (expected[name].dropna() for name in expected)), expected.columns)
 caption = "The paper says that its curve peaks in October or November and is gone by 7 July 2021. Our run that is down to a handful by then peaks in September."
 report.table("one_run", by_run.rename_axis("rates of"), decimals=0, caption=caption)
+
+# %%
+if not data:
+    say(f"""7 July 2021 is day {(pd.Timestamp("2021-07-07") - periods[3][0]).days} of period 3's run. If that is where the
+        figure's axis ends, the date may mean no more than that.""")
 
 # %%
 peak, month, left = (by_run[column] for column in by_run)
@@ -640,10 +874,13 @@ claims.undo(forecast_deaths=deaths(3, once=True))
 claims.test(real_peak=running_totals(iraq)["active"].loc["2020"].max(), real_deaths=iraq["deaths"][:"2020-11-30"].sum())
 claims.test(real_end=iraq["cases"]["2021-07-07"])
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ## What holds up
+# ### What holds up
 #
-# ### Equation 10 is not the R₀ of an SIR model
+# #### Equation 10 is not the R₀ of an SIR model
 #
 # $e^{K/\gamma}$ is right if every case infects others after exactly $1/\gamma$ days, as the paper says. In an SIR model
 # that time varies from case to case. Put $\beta = \gamma \mathcal R_0 / N$ into the growth rate above, and solve:
@@ -664,16 +901,18 @@ report.table("two_R0", implied, caption="Eq 10 gives the larger R₀, so the mod
 claims.test(own_doubling=implied["doubling time of the model"][3])
 claims.undo(own_doubling=np.log(2) / (stated["gamma"] * (implied["R0 of an SIR model"] - 1))[3])
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Why the forecast failed
+# #### How well do the counts fix the rates?
 #
-# There are two suspects. The rates may have been poorly estimated, or the model may leave out something that mattered.
-# We take them in turn.
+# The lesson said that poor estimates cannot explain why the forecast failed. Here is the evidence.
 #
-# #### The active cases alone do not fix the rates
+# ##### The active cases alone do not fix the rates
 #
-# While few have been infected, $S$ stays at $N$ and the curve is $I(0)\,e^{(\beta N - \gamma) t}$. Only the *difference*
-# $\beta N - \gamma$ appears in it. Raise both rates by as much, and the curve is the same.
+# While few have been infected, $S$ stays at $N$ and the curve is $I(0)\,e^{(\beta N - \gamma) t}$. Only the
+# *difference* $\beta N - \gamma$ appears in it. Raise both rates by as much, and the curve is the same.
 #
 # The peak depends on their *ratio*. Divide the second equation by the first, and integrate from $S = N$ to
 # $S = \gamma / \beta$, where $I$ stops rising. The share of people who are then infectious is
@@ -745,13 +984,11 @@ def growth_interval(k: int) -> tuple[float, float]:
 as_good = pd.concat(profiles, names=["equally good fits", "grid"]).query("statistic < 3.85")
 ranges = as_good.groupby(level=0)[["days to removal", "growth a day", "peak"]].agg(["min", "max"])
 ranges[[("growth a day", "min"), ("growth a day", "max")]] = np.array([growth_interval(k) for k in period])
-caption = (
-    "The fits that the active cases cannot tell apart. The peaks are those at each removal time's best growth rate."
-)
-report.table("equally_good", ranges.set_axis(ranges.columns.map(", ".join), axis=1), digits=3, caption=caption)
+note = "The fits that the active cases cannot tell apart. The peaks are those at each removal time's best growth rate."
+report.table("equally_good", ranges.set_axis(ranges.columns.map(", ".join), axis=1), digits=3, note=note)
 
 # %% [markdown]
-# #### The recoveries and deaths do fix them
+# ##### The recoveries and deaths do fix them
 #
 # We have more than the active cases, though. Each day $\gamma I$ people are removed, so the recoveries and deaths
 # measure $\gamma$ directly. That is how the paper gets its first estimate. So we fit period 3 again, to the active and
@@ -759,8 +996,7 @@ report.table("equally_good", ranges.set_axis(ranges.columns.map(", ".join), axis
 #
 # One caution. The removed are a *running total*, so an error in one day's report stays in every later value. That does
 # little harm to the estimate, but any interval from such a fit would be far too narrow, so we give none. For intervals,
-# fit the daily counts. The paper's own fits are to the active cases, but its doubling times come from running totals too,
-# which is why they look so steady.
+# fit the daily counts.
 
 # %%
 warnings.filterwarnings("ignore", "The column R looks like a running total")  # as said above
@@ -796,31 +1032,31 @@ ends = {"removed on the last day": by_state["R"].loc[periods[3][-1]], "peak": by
 rival_fits = pd.DataFrame({"gamma": {name: rates["gamma"] for name, rates in rivals.items()}} | ends)
 reported_peak = active[periods[3][0] :].iloc[:213].max()  # in the paper, to the end of 2020
 rival_fits.loc["reported"] = [np.nan, both["R"].iloc[-1], reported_peak]
-caption = "The fit that respects all the counts has the higher peak of the two, far above the reported one."
+caption = "The fit that respects all the counts has the higher peak of the two, far above the reported one. Its γ is 0.070, where the paper has 0.106, because it does not divide by the cases of a week before."
 report.table("joint_rates", rival_fits.rename_axis("fit"), digits=3, caption=caption)
 
 # %% [markdown]
-# #### Contact did not stay constant
+# ##### Transmission fell
 #
-# With $\gamma$ fixed by the counts, the model still peaks in the millions. So the rates are not to blame, and the fault
-# is in an assumption: that $\beta$ never changes. We can check it. While nearly everyone is susceptible, the new cases
-# of a day are $\beta N I$, so the new cases for each active case measure $\beta N$.
+# With $\gamma$ fixed by the counts, the model still peaks in the millions. So better rates would not have saved the
+# forecast. The new cases of a day are $\beta S I$, so the new cases for each active case measure $\beta S$. The active
+# cases rise while that is above the removal rate, which we draw too.
 
 # %%
 months_ahead = slice(periods[3][0], periods[3][0] + pd.Timedelta(days=212))
 contact = (daily["cases"].rolling(7, center=True).mean() / active.where(active > 0))[months_ahead]
-levels = {"β N of the fit to both": joint["beta"] * june_start["S"], "its γ: below this, cases fall": joint["gamma"]}
-panel = Plot("new cases a day for each active case", points={"reported": contact}, levels=levels, limits=(0, None))
-caption = "The model holds June's transmission for ever. In fact it fell within weeks to little above γ, and by October it was below."
+closing = (removed.diff().rolling(7, center=True).mean() / active.where(active > 0))[months_ahead]
+levels = {"β N of the fit to both": joint["beta"] * june_start["S"]}
+curves = {"recovered or dead": closing}
+panel = Plot("people a day for each active case", curves, {"reported": contact}, levels=levels, limits=(0, None))
+caption = "The dots are the new cases. They fell within weeks to about the removal rate, where the model holds June's value until millions are infected."
 report.figure("contact", f"Transmission in the months from {day(periods[3][0])}", panel, caption=caption)
 
 # %% [markdown]
-# With constant contact, a model can turn only by running out of susceptible people, and in a country of 40 million that
-# takes millions of cases. Real waves also turn because people change what they do. No early fit can know that, however
-# good it is. The counts also depend on testing, which changed too, so the figure cannot say how much of the fall
-# came from behaviour.
+# The figure cannot say which factor of $\beta S$ fell. People may have met less, or far more of them may have been
+# infected than were reported, as the lesson shows. The share of cases that testing found may have changed too.
 #
-# ## The verdicts
+# ### The verdicts
 #
 # Here is what became of each main result, and why.
 
@@ -836,49 +1072,25 @@ report.judge()
 
 
 # %% [markdown]
-# ## Try it
-#
-# Keep the doubling time and change the days to removal: the early curve hardly moves, while the
-# peak does.
-
-
-# %%
-def what_if(doubling_days: float, removal_days: float) -> Plot:
-    gamma = 1 / removal_days
-    yours = run(3, {"beta": (np.log(2) / doubling_days + gamma) / initial["S"][3], "gamma": gamma}, 240)["I"]
-    counts, before = {"reported": active.reindex(yours.index)}, {"Figure 15": forecast[:241]}
-    return Plot("active cases", {"your rates": yours}, counts, before, log=True, limits=(100, None))
-
-
-# %%
-beta_of_15, gamma_of_15 = papers_improved.loc[3]
-report.explore(
-    what_if,
-    doubling_days=(9.0, 4, 40, 0.5, "doubling time", "days", np.log(2) / (beta_of_15 * N - gamma_of_15)),
-    removal_days=(3.0, 1, 28, 0.5, "time to removal", "days", 1 / gamma_of_15),
-)
-
-# %% [markdown]
-# ## Take the model with you
+# ### Take the model with you
 #
 # After `from compendium import paper`, the call `paper("01")` gives the model of the long forecast in any notebook or
 # script. `paper("01", "period 2")` gives that period's first estimate, and `paper("01", "improved 2")` its improved one.
 # With `p = paper("01")`, the curve is `simulate(p.model, p.params, p.start, p.days)`.
 
 
-# %% tags=["takeaway", "folded"]
+# %% tags=["takeaway"]
 def of_period(rates: pd.DataFrame, k: int, days: int = 0) -> dict:
     """The SIR model, with the rates and starting values that the paper prints for one period."""
     lengths = [days_1, days_2, days_3]
     dates = pd.date_range(
         pd.Timestamp(first_day) + pd.Timedelta(days=sum(lengths[: k - 1])), periods=days or lengths[k - 1]
     )
-    still_ill = (iraq["cases"] - iraq["recovered"] - iraq["deaths"]).cumsum()
     return {
         "model": sir,
         "params": rates.loc[k].to_dict(),
         "start": papers_start.loc[k].to_dict(),
-        "counts": iraq[["cases", "recovered", "deaths"]].assign(active=still_ill).reindex(dates),
+        "counts": iraq[["cases", "recovered", "deaths"]].assign(active=reported_active).reindex(dates),
         "days": len(dates) - 1,
         "first_day": dates[0],
         "where": {},
@@ -890,7 +1102,7 @@ takeaway |= {f"period {k}": partial(of_period, papers_first, k) for k in period}
 takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in period}
 
 # %% [markdown]
-# ## With your own counts
+# ### With your own counts
 #
 # Set `data` to a file of counts, and the same method runs on them. Give your population as `N`. Your periods begin at
 # your first case and give their own starting values, and the printed rates are not used. As in the paper, period 1

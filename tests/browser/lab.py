@@ -35,6 +35,7 @@ class Lab:
             await notebook.scrollToItem(place, "start").catch(() => null)
         }}"""
         self.page.evaluate(script, words)
+        self.page.wait_for_timeout(500)  # JupyterLab goes on scrolling there until the cells' heights settle
 
     def change(self, old, new):
         self.go_to(old)

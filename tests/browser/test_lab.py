@@ -61,11 +61,12 @@ def test_saving_does_not_overwrite_an_edit_of_the_source(page, address, copy):
     assert "Written in an editor." in notebook.source.read_text(encoding="utf-8")
 
 
-def test_a_tweak_is_compared_a_wrong_value_is_brief_and_make_keeps_the_paper(page, address, copy):
+def test_a_tweak_is_compared_a_wrong_value_is_brief_and_make_keeps_the_paper(page, address, copy, screenshots):
     notebook, figures = find_notebook(copy, "02"), snapshot(copy, "figures")
     lab = Lab(page, address, notebook)
     lab.change("isolation: float = 0.25", "isolation: float = 7")
     lab.run_all()
+    page.screenshot(path=screenshots / "lab-refusal.png")
     assert "it must lie in" in lab.on_screen()
 
     lab.change("isolation: float = 7", "isolation: float = 0.1")

@@ -94,7 +94,7 @@ def test_a_steps_in_a_delayed_name_warns_that_it_has_no_past_and_its_remedy_work
     np.testing.assert_allclose(simulate(spelt_out, level, start, 60), simulate(short, {"b": 0.4}, start, 60), rtol=1e-7)
 
 
-@pytest.mark.filterwarnings("ignore:u is a Steps within")
+@pytest.mark.filterwarnings("error::episolve.solve.SolverWarning")
 def test_delayed_shorthand_delays_its_steps_and_controls_but_not_its_constants():
     short = Model(Flow("S", "V", "doses(t - 3)"), where={"doses": "rho * effort * S", "effort": "u"})
     spelt_out = Model(Flow("S", "V", "rho * u(t - 3) * S(t - 3)"))

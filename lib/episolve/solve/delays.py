@@ -29,7 +29,10 @@ def delay_of(term: AppliedUndef, values: Mapping[sp.Symbol, Any]) -> float:
 
 
 def doubts_of_history(model: Model, changing: Model, params: Mapping[str, Any]) -> list[str]:
-    """Within a delayed name of `where`, a number holds before day 0 and a Steps does not. `changing` delays those."""
+    """Within a delayed name of `where`, a number holds before day 0 and a Steps does not. `changing` delays those.
+
+    A Steps that is 0 at some time is taken for a campaign, which rightly has no past.
+    """
     written = {term.name for term in model.delayed}
     names = sorted({term.name for term in changing.delayed} - written)
     return [
@@ -37,7 +40,7 @@ def doubts_of_history(model: Model, changing: Model, params: Mapping[str, Any]) 
         f" value. To choose, write that rate out with its delays: {name}(t - ...) is 0 before day 0, and a plain"
         f" {name}, with its changes put off by the delay, is not."
         for name in names
-        if np.any(value_at(params[name], 0))
+        if all(np.any(value) for value in params[name].values)
     ]
 
 

@@ -46,6 +46,7 @@ class Claim:
     strict: list = field(default_factory=list)
     foil: str = ""
     finding: str = ""
+    agrees_if: str = ""
 
 
 @dataclass(frozen=True)

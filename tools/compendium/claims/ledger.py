@@ -1,6 +1,6 @@
 """A paper's claims, each with a verdict computed from the printed and the recomputed value."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -47,6 +47,7 @@ class Claims:
         self._file, self._show, self._left_out = file, show, left_out
         self.tested: dict[str, Tested] = {}  # by id, so that running a cell again replaces its rows
         self._foils: dict[str, Any] = {}
+        self._held: list[str] | None = None
 
     @cached_property
     def paper(self) -> Paper:
@@ -67,7 +68,7 @@ class Claims:
         if given := self._checked(values, named):
             for id, value in given.items():
                 self.tested[id] = self._judged(id, value)
-            self._show([self.tested[id] for id in given], False)
+            self._show_or_hold(given, causes=False)
 
     def undo(self, values: Mapping[str, Any] | pd.Series | None = None, /, **named: Any) -> None:
         """Give each tested claim its value with its cause undone. The cause stands only if that agrees."""
@@ -76,7 +77,20 @@ class Claims:
                 if id not in self.tested or self.paper.claims[id].cause == UNKNOWN:
                     raise CompendiumError(f"To undo the cause of {id}, it must name one and be tested first.")
                 self.tested[id] = replace(self.tested[id], undone=value)
-            self._show([self.tested[id] for id in given], True)
+            self._show_or_hold(given, causes=True)
+
+    def fold_details(self) -> None:
+        """Show in one line the details that were tested since the last call, and hold later ones back for the next."""
+        if self._held and not self._left_out():
+            self._show([self.tested[id] for id in dict.fromkeys(self._held)], False)
+        self._held = []
+
+    def _show_or_hold(self, ids: Iterable[str], causes: bool) -> None:
+        held = [id for id in ids if self.paper.claims[id].weight == "detail" and self._held is not None]
+        if self._held is not None:
+            self._held += held
+        if shown := [self.tested[id] for id in ids if id not in held]:
+            self._show(shown, causes)
 
     def _checked(self, values: Any, named: dict[str, Any]) -> dict[str, Any]:
         given = {**({} if values is None else values), **named}

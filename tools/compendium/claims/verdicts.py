@@ -145,6 +145,25 @@ class Tested:
         return f"{'It should be' if self.claim.weight == 'ours' else 'The paper gives'} {theirs}, and we get {ours}."
 
     @property
+    def condition(self) -> str:
+        """For a conditional verdict, what it rests on, in words."""
+        if self.verdict != "conditional":
+            return ""
+        sentences = []
+        if self.readings and len(self.agreeing) < len(self.values):
+            names = " or ".join(f"“{name}”" for name in self.agreeing)
+            stated = f"This agrees if {self.claim.agrees_if}"
+            sentences.append(stated if self.claim.agrees_if else f"This agrees under the reading {names}.")
+        if not self.strictly[self.reading].agrees:
+            strict = self.strictly[self.reading].tolerance
+            sentences.append(f"That meets our lenient bar ({self.shown.tolerance}), but not our strict one ({strict}).")
+        elif not (sentences or self.claim.assuming):
+            sentences.append("Under another reading it meets only our lenient bar.")
+        if self.claim.assuming:
+            sentences.append(f"We assume: {self.claim.assuming}")
+        return " ".join(sentences)
+
+    @property
     def why(self) -> str:
         """Empty where a suspected cause does not give the printed value back."""
         if self.cause in ("", UNKNOWN):

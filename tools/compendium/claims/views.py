@@ -52,7 +52,8 @@ def _line(tested: Tested) -> str:
     claim = tested.claim
     whose = "hindsight" if claim.hindsight else "our check" if claim.weight == "ours" else claim.where
     line = f"{_verdict(tested)} <i>Claim:</i> {escape(claim.says)} ({escape(whose)}). {escape(tested.finding)}"
-    remarks = [remark for remark in tested.remarks if remark != claim.missing]
+    line = f"{line} {escape(tested.condition)}".strip()
+    remarks = [remark for remark in [*tested.remarks, tested.why] if remark and remark != claim.missing]
     details = "".join(f"<div>{escape(remark)}</div>" for remark in [*remarks, f"Its weight is “{claim.weight}”."])
     if tested.readings:
         items = "".join(_reading(tested, name) for name in tested.values)
@@ -61,13 +62,16 @@ def _line(tested: Tested) -> str:
 
 
 def _group(members: Sequence[Tested]) -> str:
-    """Several numbers from one place in the paper take one line, as do several claims that lack the same thing."""
-    if len(members) < _GROUP:
+    """Several numbers from one place in the paper take one line, as do claims that lack the same thing, and details."""
+    are_details = all(each.claim.weight == "detail" for each in members)
+    if len(members) < _GROUP and not are_details:
         return "".join(map(_line, members))
     tally = Counter(each.verdict for each in members)
     counts = " ".join(badge(verdict, str(tally[verdict])) for verdict in VERDICTS if tally[verdict])
     first = members[0].claim
     said = first.missing or f"We checked {len(members)} numbers of {first.where}."
+    if are_details:
+        said = "Details of this section, which change no result."
     line = f"{counts} {escape(said)} Open this line to see each claim."
     return folded(line, "".join(map(_line, members)))
 
@@ -76,7 +80,8 @@ def show_verdicts(tested: Sequence[Tested], caveat: str) -> None:
     groups: dict[str, list[Tested]] = {}
     for each in tested:
         is_number = each.claim.printed != "true" and not each.claim.between
-        groups.setdefault(each.claim.missing or (each.claim.where if is_number else each.id), []).append(each)
+        shared = each.claim.missing or (each.claim.where if is_number else each.id)
+        groups.setdefault("" if each.claim.weight == "detail" else shared, []).append(each)
     show_html((caveat and f"<div><i>{escape(caveat)}</i></div>") + "".join(map(_group, groups.values())))
 
 

@@ -8,11 +8,21 @@ import difflib
 import functools
 import re
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 CELL = re.compile(r"^# %%(?P<options>[^\n]*)\n(?P<source>.*?)(?=^# %%|\Z)", re.M | re.S)
 OPENING = re.compile(r"""^\w+ = (?:compendium\.)?start\(\s*["']([^"']+)["']""", re.M)
 CLOSING = re.compile(r"^\w+\.(judge|compare|conclude)\(", re.M)
+LESSON, AUDIT = "## The lesson", "## The paper, checked"
+
+
+def parts_of(cells: Iterable[Any]) -> list[str]:
+    """For each cell of an .ipynb, the last heading of the second level that stands in it or above it."""
+    parts = [""]
+    for cell in cells:
+        text = "".join(cell["source"]) if cell["cell_type"] == "markdown" else ""
+        parts.append([parts[-1], *re.findall(r"^## .*", text, re.M)][-1])
+    return parts[1:]
 
 
 class Cell(NamedTuple):

@@ -67,9 +67,12 @@ class Caveats:
             return "Does not test the paper: the results are not the published ones. "
         return f"Does not test the paper: {', '.join(self.changed)} changed. " if self.changed else ""
 
-    def marked(self, caption: str) -> str:
+    def marked(self, caption: str, numbers: Path) -> str:
+        """`numbers` is the file of what the caption describes. A diagram has none, and no value changes it."""
+        if not (caption and self.for_verdicts() and numbers.exists()) or self.departures.is_as_published(numbers):
+            return caption
         whose = "the published results" if self.has_departed() else "the paper's values"
-        return f"(Of {whose}, not yours.) {caption}" if caption and self.for_verdicts() else caption
+        return f"(Of {whose}, not yours.) {caption}"
 
     def warn_of_changes(self) -> None:
         if fault := self._in_force and published.fault(self._in_force.notebook):

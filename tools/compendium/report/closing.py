@@ -1,6 +1,6 @@
 """How a notebook ends: what was changed, the verdicts, and the errata."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import pandas as pd
 
@@ -12,6 +12,7 @@ from compendium.project import comparison
 from compendium.project.paths import is_interactive
 from compendium.prose import say
 from compendium.report.caveats import Caveats
+from compendium.report.figures import Drawn, compose
 from compendium.report.folder import Folder
 from compendium.report.live_parameters import LiveParameters
 from compendium.report.text import RUN_ALL, notice, show
@@ -47,8 +48,7 @@ class Closing:
         if has_departed:
             show(self._caveats.departures.table(), caption="The outputs that differ from the published ones.")
 
-    def judge(self, figure: Callable[..., object]) -> None:
-        """`figure` is the report's."""
+    def judge(self) -> None:
         if "data" in self._caveats.changed:
             self.compare()
             say("With your own counts there are no claims to judge.")
@@ -60,6 +60,7 @@ class Closing:
         if self._caveats.warn_unless_in_order():
             return
         complete = self._claims.complete()
+        self._claims.fold_details()
         paper = self._claims.paper
         tested = self._claims.tested
         self._folder.write("extra_findings", judgement.findings(tested))
@@ -75,7 +76,7 @@ class Closing:
         self._caveats.warn_of_changes()
         caption = "<b>The main results.</b> The outcome says whether each follows from the paper's equations and data."
         views.show_html(views.results_table(results, caption))
-        _draw_readings(complete, figure)
+        _save_readings(complete, self._folder)
 
         tally = results["outcome"].value_counts()
         outcomes = "; ".join(f"{word}, {tally[word]}" for word in judgement.OUTCOMES if word in tally)
@@ -106,13 +107,9 @@ class Closing:
         views.show_html(views.claims_table(claims, self._claims.tested))
 
 
-def _draw_readings(claims: Sequence[Tested], figure: Callable[..., object]) -> None:
-    drawable = [each for each in claims if can_be_drawn(each)]
-    if not drawable:
-        return
-    title = "Does a verdict depend on how we read the paper?"
-    caption = (
-        "Each mark is one way to read the paper. Each row has a scale of its own, whose ends are written"
-        " beside it. Where a row has marks of several kinds, the verdict depends on the reading."
-    )
-    figure("readings", title, ReadingsPanel(drawable), height=1.2 + 0.42 * len(drawable), caption=caption)
+def _save_readings(claims: Sequence[Tested], folder: Folder) -> None:
+    """The chart is too dense to show. Each verdict lists its own readings."""
+    if drawable := [each for each in claims if can_be_drawn(each)]:
+        title = "Does a verdict depend on how we read the paper?"
+        figure = compose(title, [ReadingsPanel(drawable)], columns=None, height=1.2 + 0.42 * len(drawable))
+        Drawn(figure, folder.path / "extra_readings", title, caption="").write()

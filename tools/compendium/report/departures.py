@@ -29,6 +29,9 @@ class Departures:
         if self._applies(file.name):
             self._note(file.name, table_difference(file, self._published[file.name]))
 
+    def is_as_published(self, file: Path) -> bool:
+        return file.name in self._published and not table_difference(file, self._published[file.name]).matters
+
     def check_verdicts(self, tested: Iterable[Tested]) -> None:
         """`tested` are all the claims tested so far."""
         if self._applies("claims.csv"):

@@ -103,13 +103,18 @@ class Drawn:
     def axes(self) -> list[Axes]:
         return self.figure.axes
 
-    def show(self) -> None:
-        """Save and show the figure as it now is."""
+    def write(self) -> bytes:
+        """Save the figure as it now is. Returns its PNG."""
         self.figure.set_layout_engine("constrained")
         png = as_png(self.figure)
         self.figure.set_layout_engine(None)  # the layout is settled; working it out is half the cost of a draw
         save(self.figure, Path(f"{self.stem}.pdf"))
         Path(f"{self.stem}.png").write_bytes(png)
+        return png
+
+    def show(self) -> None:
+        """Save and show the figure as it now is."""
+        png = self.write()
         alt = f"{self.title}. {self.caption}".strip()
         about = {"name": self.stem.name, "title": self.title, "caption": self.caption, "plots": list(self.plots)}
         picture = {"image/png": base64.b64encode(png).decode(), "text/plain": self.title}

@@ -55,12 +55,13 @@ class Report:
         columns: int | None = None,
         height: float | None = None,
         caption: str = "",
+        note: str = "",
     ) -> Drawn:
         """Show the `panels` under `title`, and write the figure's PNG, its PDF and the numbers that it plots.
 
         A number for `name` is the paper's (fig_01), and a word one of our own (extra_word). The panels stand in
         `columns`, and `height` is in inches. The `caption` says what to see at the paper's values, and is marked so
-        at any others.
+        if the figure has other numbers. A `note` is computed, or holds at any values, and is never marked.
 
         The result has the matplotlib `axes`: restyle them, then call its `show`.
         """
@@ -72,7 +73,7 @@ class Report:
         if numbers is not None:
             self._folder.write(stem, numbers)
         figure = compose(title, panels, columns, height)
-        drawn = Drawn(figure, self._folder.path / stem, title, self._caveats.marked(caption))
+        drawn = Drawn(figure, self._folder.path / stem, title, self._caption(stem, caption, note))
         if all(isinstance(panel, Plot) for panel in panels):
             drawn.plots = [panel.described() for panel in panels]  # type: ignore[attr-defined]
         drawn.show()
@@ -88,10 +89,11 @@ class Report:
         rows: int | None = None,
         caption: str = "",
         marks: pd.DataFrame | None = None,
+        note: str = "",
     ) -> None:
         """Write `table`, and show it, or only its first `rows`.
 
-        `name` and `caption` are as for a figure. Numbers are shown to `digits` significant digits, or else to
+        `name`, `caption` and `note` are as for a figure. Numbers are shown to `digits` significant digits, or else to
         `decimals` places; the file has ten digits. `marks` says which of its cells agree with the paper.
         """
         stem = _stem("table", name)
@@ -101,8 +103,8 @@ class Report:
         if rows == 0:
             return
         sentences = [f"Table {name}."] if isinstance(name, int) else []
-        if caption:
-            sentences.append(self._caveats.marked(caption))
+        if caption or note:
+            sentences.append(self._caption(stem, caption, note))
         if marks is not None:
             sentences.append("A tick means that the paper prints the same, and a cross that it does not.")
         if rows and rows < len(table):
@@ -156,7 +158,7 @@ class Report:
 
     def judge(self) -> None:
         """Show and write what became of the main results and the claims of data/claims/, with readings and errata."""
-        self._closing.judge(self.figure)
+        self._closing.judge()
 
     def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
         """Show and write the claims that a notebook has stated itself.
@@ -168,6 +170,9 @@ class Report:
     def warn_of_changes(self) -> None:
         """Say so if the values in force, or the results, are not the paper's."""
         self._caveats.warn_of_changes()
+
+    def _caption(self, stem: str, caption: str, note: str) -> str:
+        return f"{note} {self._caveats.marked(caption, self._folder.path / f'{stem}.csv')}".strip()
 
     def _show_verdicts(self, tested: Sequence[Tested], causes: bool) -> None:
         if self._caveats.warn_if_outdated():

@@ -163,6 +163,8 @@ def _own_project() -> Path:
 def _parameter_list(notebook: Notebook) -> str:
     lines = [f"\nparameters of {notebook.name}, with their defaults:"]
     for parameter in notebook.parameters.values():
+        if parameter.name == "data":
+            lines.append("\nfor a file of your own (see docs/your-data.md):" if notebook.role == "paper" else "")
         default = f"{parameter.default:.10g}" if parameter.type == "float" else parameter.default
         unit = "" if parameter.unit == "-" else f" [{parameter.unit}]"
         allowed = parameter.type if parameter.allowed == "-" else f"{parameter.type}, {parameter.allowed}"

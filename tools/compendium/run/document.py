@@ -12,6 +12,7 @@ import jupytext
 import nbformat
 from nbformat import NotebookNode
 
+from compendium.project.cells import AUDIT, parts_of
 from compendium.project.errors import CompendiumError
 from compendium.project.paths import PACKAGE, SOLVERS
 from compendium.project.provenance import digest
@@ -78,11 +79,11 @@ def tidy(document: NotebookNode, paths: Mapping[Path, str]) -> NotebookNode:
     metadata = {**kept, "jupytext": PAIRING, "language_info": language, STAMP: digest(cells_of(document))}
     document.metadata = nbformat.from_dict(metadata)
     seen: Counter[str] = Counter()
-    for cell in document.cells:
+    for cell, part in zip(document.cells, parts_of(document.cells), strict=True):
         seen[cell.source] += 1
         cell.id = digest([cell.source, seen[cell.source]])[:12]  # editing one cell leaves the others' ids
         cell.metadata = {k: v for k, v in cell.metadata.items() if v != [] and k not in ("papermill", "execution")}
-        if {"folded", "solution"} & {*cell.metadata.get("tags", [])}:
+        if {"folded", "solution"} & {*cell.metadata.get("tags", [])} or (part == AUDIT and cell.cell_type == "code"):
             cell.metadata["jupyter"] = {"source_hidden": True}
         if cell.cell_type == "code":
             cell.outputs = _joined_streams(cell.outputs)

@@ -6,28 +6,31 @@ import shutil
 from pathlib import Path
 from typing import Any
 
+from compendium.project.cells import AUDIT, LESSON, parts_of
 from compendium.project.notebooks import Notebook
 from compendium.project.paths import FOR_A_KERNEL, RUNS_TYPE
 
 DOWNLOADS = {"pdf": "PDF", "png": "PNG", "csv": "numbers (CSV)"}
 SCRIPTS = ("bokeh.min.js", "bokeh-widgets.min.js")
 SHOWN = {"model", "teaches"}  # the tags of cells whose code a reader should see
-SHORTCUTS = {"## Try it": "[Try the sliders](#try-it)", "## Exercises": "[Exercises](#exercises)"}
+SHORTCUTS = {"Try it": "Try the sliders", "The paper, checked": "The paper, checked", "Exercises": "Exercises"}
 SOLUTION = {"code_prompt_show": "Show the solution's code", "code_prompt_hide": "Hide the solution's code"}
 
 
 def page(notebook: Notebook, document: dict[str, Any], closing: str) -> dict[str, Any]:
     cells: list[dict[str, Any]] = []
-    for cell in document["cells"]:
+    for cell, part in zip(document["cells"], parts_of(document["cells"]), strict=True):
         source, tags = "".join(cell["source"]), set(cell["metadata"].get("tags", []))
         if cell["cell_type"] != "code":
+            source = re.sub(r"(\]\(|\.ipynb)#([A-Z][^)\s]*)", lambda link: f"{link[1]}#{_slug(link[2])}", source)
             cells.append({**cell, "source": without_folder_links(source, notebook.source.parent)})
             continue
         if not source.strip():
             continue
         outputs = [_output(notebook, each) for each in cell["outputs"] if not _is_for_a_kernel(each)]
         folding = {"tags": ["hide-input"], "mystnb": SOLUTION if "solution" in tags else {}}
-        metadata = {} if tags & SHOWN else folding
+        is_shown = (part == LESSON or tags & SHOWN) and part != AUDIT and not tags & {"folded", "solution"}
+        metadata = {} if is_shown else folding
         if metadata and cells and cells[-1]["metadata"] == metadata:  # neighbours share one toggle
             cells[-1]["source"] += f"\n\n{source}"
             cells[-1]["outputs"] += outputs
@@ -40,9 +43,15 @@ def page(notebook: Notebook, document: dict[str, Any], closing: str) -> dict[str
     return {**document, "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)]}
 
 
+def _slug(heading: str) -> str:
+    """The site's link to a heading. JupyterLab's keeps the capitals and the punctuation."""
+    return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
+
+
 def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
-    lines = {line for cell in cells if cell["cell_type"] == "markdown" for line in cell["source"].splitlines()}
-    links = [link for heading, link in SHORTCUTS.items() if heading in lines]
+    texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
+    headings = re.findall(r"^###? (.*)", "\n".join(texts), re.M)
+    links = [f"[{words}](#{_slug(heading)})" for heading, words in SHORTCUTS.items() if heading in headings]
     links.append(f"{{download}}`Download the notebook </executed/{notebook.executed.name}>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
     return (
