@@ -11,10 +11,22 @@ except ImportError:
     sys.exit("The benchmarks compare both engines, so they need heyoka: use Linux, or conda with environment.yml.")
 from benchmarks.building import builds
 from benchmarks.installing import first_make
+from benchmarks.lessons import lessons
 from benchmarks.sliders import redraws
 from benchmarks.solvers import compiling, derivatives, ensembles, fitting, portable_ensembles, single_runs
 
-IN_ORDER = compiling, single_runs, ensembles, portable_ensembles, derivatives, fitting, redraws, builds, first_make
+IN_ORDER = (
+    compiling,
+    single_runs,
+    ensembles,
+    portable_ensembles,
+    derivatives,
+    fitting,
+    redraws,
+    lessons,
+    builds,
+    first_make,
+)
 PARTS = {part.__name__: part for part in IN_ORDER}
 
 if __name__ == "__main__":

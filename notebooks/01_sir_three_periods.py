@@ -16,12 +16,15 @@
 # **The question.** Can a simple model, set from how fast cases doubled, describe Iraq's first four months of COVID-19
 # and foresee the rest?
 #
-# **The answer.** It describes those months fairly well, but it did not foresee the rest. It gives a peak near 3.5
+# **The answer.** It describes those months fairly well, but it did not foresee the rest. It predicts a peak near 3.5
 # million people ill at one time, which is 55 times the reported peak of 2020. The model assumes that people go on
 # meeting as before, and that every infection is reported. If either is wrong, that could explain the gap, and the
 # counts cannot tell us which.
 #
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
+#
+# The dots are the people who were reported ill at one time. The lines are the paper's forecasts from April (orange) and
+# from June (blue). Each grid line is ten times the one below it.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
 # checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
@@ -97,15 +100,17 @@ report = start("01_sir_three_periods", globals())
 #
 # Put everyone into one of three groups, which are called *compartments*. $S$ is the number of **susceptible** people,
 # who can catch the disease. $I$ is the number of **infectious** people, who can pass it on. $R$ is the number of
-# **removed** people, who have recovered or died and take no further part. This is the **SIR model**.
+# **removed** people, who have recovered or died and take no further part. This is the **SIR model**. The three add up
+# to the whole population, $S + I + R = N$.
 #
 # Two things happen. First, susceptible and infectious people meet. There are $S \times I$ such pairs, and each pair has
 # a small chance $\beta$ a day of making an infection. We call $\beta$ the *contact rate*. Second, a share $\gamma$ of
-# the infectious is removed each day. We call $\gamma$ the *removal rate*. If it is 0.1, a case lasts $1/\gamma = 10$
-# days on average.
+# the infectious is removed each day. We call $\gamma$ the *removal rate*. The share of cases that are still ill after
+# $t$ days is then $e^{-\gamma t}$, so a case lasts $1/\gamma$ days on average. If $\gamma$ is 0.1, that is 10 days.
 #
 # In the code, a `Flow` moves so many people a day from one compartment to another. What leaves one enters the next, and
-# that gives three differential equations, in which the time $t$ is in days.
+# that gives three differential equations, in which the time $t$ is in days. `infects=True` marks the flow that makes
+# new cases.
 
 # %% tags=["model"]
 infection = Flow("S", "I", "beta * S * I", infects=True)
@@ -164,23 +169,24 @@ def rates_for(doubling_days: float, gamma: float, people: float) -> dict[str, fl
 
 # %% [markdown]
 # Now for Iraq. We have the reported cases, recoveries and deaths of each day, from Johns Hopkins University for 2020
-# and from paper 05 for the time after. The *active cases* are all the cases so far, less those who have recovered or
-# died. They are what we compare with the model's $I$.
+# and, for the time after, from the appendix of [another of our five papers](05_delayed_vaccination.ipynb). The *active
+# cases* are all the cases so far, less those who have recovered or died. They are what we compare with the model's $I$.
 
 # %% tags=["takeaway"]
-year_2020 = read_printed("iraq_2020_cumulative.csv").rename(columns={"confirmed": "cases"}).diff().fillna(0)
+totals_2020 = read_printed("iraq_2020_cumulative.csv").rename(columns={"confirmed": "cases"})
+year_2020 = totals_2020.diff().fillna(0)  # from running totals to each day's new counts
 later = read_printed("khalaf_appendix.csv", mend_values=mend_values).rename(columns={"infected": "cases"})
-iraq = pd.concat([year_2020, later])
+iraq = pd.concat([year_2020, later])  # mend_values corrects a few misprinted counts
 removed_each_day = iraq["recovered"] + iraq["deaths"]
 reported_active = (iraq["cases"] - removed_each_day).cumsum()
 
 # %% [markdown]
 # The paper cuts the first four months into three periods, and we take the third, which starts on 2 June 2020. The
-# folded cell has the paper's values for it: the doubling time `Td_3` is 10 days, the removal rate `gamma_3` is 0.106 a
-# day, and `I0_3` = 3,644 people are ill at the start. `N` is Iraq's population of 40 million.
+# second folded cell at the top has the paper's values for it: the doubling time `Td_3` is 10 days, the removal rate
+# `gamma_3` is 0.106 a day, and `I0_3` = 3,644 people are ill at the start. `N` is Iraq's population of 40 million.
 #
 # The paper gets $\beta$ from these in a slightly different way, and then adjusts both rates to the counts. Its curve is
-# the one in the opening picture. We keep to the formulas above, and run the model for a year.
+# the blue one in the opening picture. We keep to the formulas above, and run the model for a year.
 
 # %%
 june_rates = rates_for(Td_3, gamma_3, N)
@@ -221,36 +227,43 @@ for length in (2, 5, 10, 15, 20):
 show(peaks_by_length, decimals=0, caption="The same doubling time, with five removal rates.")
 
 # %% [markdown]
-# The peak moves a great deal, so a good early fit does not fix it. But at the paper's doubling time even the shortest
-# illness gives several times the reported peak, and the counts of recoveries show that a case stayed active for about
-# two weeks. Better rates would not have saved this forecast. One of the model's *assumptions* must be at fault, and
-# there are two suspects.
+# The peak moves a great deal, so a good early fit does not fix it. But at the paper's doubling time even a two-day
+# illness gives five times the reported peak. So a better removal rate would not have saved this forecast. One of the
+# model's *assumptions* must be at fault, and there are two suspects.
 #
 # 1. **People met less.** The model holds $\beta$ at June's value for ever. If people grew more careful, $\beta$ fell.
 # 2. **Most infections were never reported.** Then $S$ fell much faster than the counts suggest, and the wave turned
 #   because it really did run short of susceptible people.
 #
-# We can put each idea into the model. For the first, `Steps` lets $\beta$ take a new value each month. For the second,
-# suppose that one infection in $m$ is reported, so that the true number of infectious people is $m$ times the reported
-# $I$. Each reported case then uses up $m$ susceptible people, and the counts behave as if the country had only $N/m$
-# people. In both versions we write $b = \beta N$ for the people that one case infects a day at the start.
+# One model can hold both ideas. Write $b = \beta N$ for the people that one case infects a day at the start. Suppose
+# that one infection in $m$ is reported, and let $S$ and $I$ be the true numbers divided by $m$, so that $I$ is what we
+# count. The true infections of a day are $(b/N)(mS)(mI)$. Dividing that by $m$ gives $b\,S\,I / (N/m)$. So the counts
+# behave as if the country had only $N/m$ people.
 #
-# To *fit* a model is to search for the values that bring its curve nearest to the counts. `fit` does that. It takes
-# first guesses, and the lowest and highest value of each unknown. We give it the active cases and the daily removals
-# from June to December. The `poisson` loss is a way to measure a miss that allows larger misses on larger counts.
+# To *fit* a model is to search for the values that bring its curve nearest to the counts. We give `fit` the counts from
+# June to December, a first guess of each value, and the lowest and highest value of each unknown. The `poisson` loss
+# measures a miss in a way that allows larger misses on larger counts, and `starts=1` searches from our guess alone.
 
 # %%
-scaled = Model(Flow("S", "I", "b * S * I / (N / m)"), recovery).counting(removed=recovery.rate)
+scaled = Model(Flow("S", "I", "b * S * I / (N / m)"), recovery)
+scaled = scaled.counting(removed=recovery.rate)  # adds a count of the people who are removed each day
 second_half = pd.DataFrame({"I": reported_active, "removed": removed_each_day})["2020-06-02":"2020-12-31"]
-first_people = {"S": "N / m", "I": 5_000}
-guess = {"b": 0.1, "gamma": 0.06, "m": 1, "N": N}
-unknowns = {"b": (0, 1), "gamma": (0, 1), "I": (1, 100_000)}
 
-each_month = Steps([0.1] * 7, at=pd.date_range("2020-07-01", "2020-12-01", freq="MS"))
+guess = {"b": 0.1, "gamma": 0.06, "m": 1, "N": N}
+first_people = {"S": "N / m", "I": 5_000}  # a starting value may be a formula
+unknowns = {"b": (0, 1), "gamma": (0, 1), "I": (1, 100_000)}  # here "I" is the starting value of I
+
+# %% [markdown]
+# In the first story every infection is reported, and `Steps` lets $b$ take a new value each month. In the second, $b$
+# stays the same, and $m$ is one more unknown. In Python, `a | b` is the dictionary `a` with the entries of `b` put in.
+
+# %%
+first_of_month = pd.date_range("2020-07-01", "2020-12-01", freq="MS")
+each_month = Steps([0.1] * 7, at=first_of_month)  # one value for June, and one from each of those six dates on
 less_contact = fit(scaled, second_half, guess | {"b": each_month}, first_people, unknowns, loss="poisson", starts=1)
-unreported = fit(
-    scaled, second_half, guess | {"m": 20}, first_people, unknowns | {"m": (1, 400)}, loss="poisson", starts=1
-)
+
+with_m = unknowns | {"m": (1, 400)}
+unreported = fit(scaled, second_half, guess | {"m": 20}, first_people, with_m, loss="poisson", starts=1)
 
 
 # %%
@@ -266,20 +279,27 @@ report.figure(
     "two_stories",
     "Two explanations of the same counts",
     Plot("active cases", fitted, {"reported": second_half["I"]}, title="(a) What was counted"),
-    Plot("% of Iraq infected since June", ever_infected, title="(b) What was not"),
+    Plot("% of Iraq infected since June", ever_infected, title="(b) What was not counted"),
     caption="Both follow the wave (a). They disagree completely on how many people it infected (b).",
 )
 
+# %%
+slow_growth = unreported.params["b"] - unreported.params["gamma"]
+share_reported = 100 * iraq["cases"].cumsum() / N
+say(f"""The second fit starts from {unreported.start["I"]:,.0f} active cases, and doubles in {np.log(2) / slow_growth:.0f} days.
+    Reported cases were {share_reported["2020-12-31"]:.1f}% of Iraq by the end of 2020, and {share_reported["2021-12-31"]:.1f}% a year later.""")
+
 # %% [markdown]
-# Each explanation gives a wave of the right height at about the right time. The first follows June better, but it has
-# seven contact rates to choose, and the second has one. Both were also fitted to the very counts that they are judged
-# on. So **the counts cannot tell us how much each mattered**, and both may have.
+# Each story gives a wave of the right height at about the right time. The second does so only by starting too high and
+# growing too slowly in June. So under-reporting alone misses June's fast rise, which may be because the spread slowed,
+# or because testing grew. The first follows June, but it has seven contact rates to choose, and with so many it could
+# follow almost any wave. So **the counts cannot tell us how much each mattered**, and both may have.
 #
 # Other evidence can. A *serosurvey* tests people's blood for antibodies, which show a past infection, and so it
 # measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
-# and others, 2023](https://doi.org/10.3855/jidc.17518)). That is one city and a later time, but it is far more than the
-# reported cases allow. So under-reporting is very likely part of the answer, and "55 times too high" is only true of
-# *reported* cases.
+# and others, 2023](https://doi.org/10.3855/jidc.17518)). That is one city and a later time, but it is over ten times
+# the share of Iraq that had been reported ill by then. So under-reporting is very likely part of the answer, and "55
+# times too high" is only true of *reported* cases.
 #
 # ### What to do instead
 #
@@ -290,8 +310,9 @@ report.figure(
 #
 # ### Try it
 #
-# Keep the doubling time and change the days to removal. The early curve hardly moves, while the peak does. Then find
-# the doubling time at which the peak is as low as the reported one, and see whether that curve still follows June.
+# The sliders start with a short illness of 3 days. Move that, and the early curve hardly changes, while the peak does.
+# Then go back to 3 days, find the doubling time at which the peak is as low as the reported one, and see whether that
+# curve still follows June.
 
 
 # %%
@@ -1112,8 +1133,17 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
-# above affects it, and nothing that you do here can harm the notebook.
+# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+#
+# ```python
+# from compendium import paper
+# p = paper("01")
+# ```
+#
+# These are the rates of the paper's long forecast, which it adjusted to the counts, so they differ a little from the
+# lesson's. `simulate(p.model, p.params, p.start, 730)` runs them for two years, and `p.params | {"gamma": 0.2}` changes
+# or adds a value.
 
 # %% [markdown]
 # **1. Predict, and then compute.** The forecast of `paper("01")` doubles about every nine days at first. Suppose that it
@@ -1138,13 +1168,14 @@ def slower_growth() -> str:
     assert after.max() < before.max() / 2
     return f"""Less than half. With β = (ln 2 / 20 + γ) / S(0), the peak falls from {before.max() / 1e6:.1f} million to
         {after.max() / 1e6:.1f} million, and comes on day {after.idxmax():.0f} and not day {before.idxmax():.0f}. That is still
-        {after.max() / p.counts["active"][:"2020"].max():.0f} times the reported peak of 2020."""
+        {after.max() / p.counts["active"][:"2020"].max():.0f} times the reported peak of 2020. The fall is so large because, when R₀ is near 1,
+        the peak grows roughly as the square of R₀ − 1."""
 
 
 # %% [markdown]
-# **2. Derive by hand.** How many people are infected in the end? Divide $dS/dt$ by $dR/dt$, and integrate from the start,
-# where $S \approx N$ and $R \approx 0$. At the end $I = 0$. Find an equation for the share $z = R/N$ that holds only $z$ and
-# $\mathcal R_0$. Then check it against a long run of `paper("01")`.
+# **2. Derive by hand.** How many people are infected in the end? Divide $dS/dt$ by $dR/dt$, and integrate from the
+# start, where $S \approx N$ and $R \approx 0$. At the end $I = 0$. Find an equation for the share $z = R/N$ that holds
+# only $z$ and $\mathcal R_0$. Then take $z$ from a long run of `paper("01")`, and put it into both sides.
 
 
 # %% tags=["solution"]
@@ -1166,9 +1197,9 @@ def final_size() -> str:
 
 
 # %% [markdown]
-# **3. Change the model.** People may meet less when they hear of many cases. Build a `Model` in which the flow of infection
-# is divided by $1 + I/k$, and run it with the values of `paper("01")` and $k$ = 100,000. What becomes of the peak? Can you
-# get its height from $dI/dt = 0$?
+# **3. Change the model.** People may meet less when they hear of many cases. Build a `Model` in which the flow of
+# infection is divided by $1 + I/k$, and run it with the values of `paper("01")` and $k$ = 100,000. What becomes of the
+# peak? Can you get its height from $dI/dt = 0$, while $S$ is still near $N$?
 
 
 # %% tags=["solution"]

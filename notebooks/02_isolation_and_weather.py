@@ -20,44 +20,26 @@
 # and do not measure what isolation did. We cannot check the effects of the weather, because the method can be read in
 # several ways, and needs five days of weather that are not printed.
 #
-# ![Cases, active cases, recoveries and deaths with more and with less isolation](../figures/02_isolation_and_weather/fig_01.png)
+# ![Total cases as reported, and with more and with less isolation](../figures/02_isolation_and_weather/extra_scenarios.png)
 #
-# **What stands.** These are the paper's main results, and whether each follows from its own equations and data.
-#
-# - **Stands:** isolation changes cases by +118% and −53% (a scenario); isolation matters more than weather (in that
-#   scenario).
-# - **Stands in part:** it is best to stop all new cases (true, but not shown by its method).
-# - **Cannot be checked:** wind and heat lower cases by 1.28% and 0.23%; which weather matters, and which way; weather
-#   matters more if counts are uncertain.
-#
-# **You will learn** how a control problem is set up with a Hamiltonian and adjoints, how the paper turns weather into
-# a control, and what a chance constraint is.
-#
-# Along the way, each statement of the paper that we test gets a coloured verdict, which you can click for its details.
-# Where the paper's words can be taken in several ways, we try each such *reading*, and call a claim *conditional* if it
-# holds under some of them. The [glossary](../docs/glossary.md) explains the words that we use. We worked from a scan of
-# the paper's
-# text and saw none of its figures, so we drew each figure from its caption.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
+# checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
+# imports and the paper's values. To try another value, open the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
+from functools import partial
 from itertools import pairwise, product
 
 import numpy as np
 import pandas as pd
 import sympy as sp
-from scipy import stats
+from scipy import optimize, stats
 
 from compendium import own_counts, read_printed, running_totals, start
 from compendium.prose import day
 from compendium.report import Bars, Cells, Plot, equations, say, show
 
-# %% [markdown]
-# ## Parameters
-#
-# `isolation` changes Figure 1, and none of the results on weather. `alpha` and `block_days` change Tables 8–13 and
-# Figures 8–12.
-
-# %% tags=["parameters"]
+# %% tags=["parameters", "folded"]
 isolation: float = 0.25  # y, applied both ways | share | [0, 1] | Section 4
 window: int = 5  # earlier days whose weather is summed | days | [1, 21] | Section 4
 humidity_class: int = 25  # width of a class of summed humidity | % | [1, 2000] | Table 3
@@ -74,6 +56,8 @@ matrices: str = "printed"  # behind Figures 2-12 | - | {printed, recomputed} | o
 mend_values: bool = True  # apply the mends of values in data/errata.csv | - | - | ours
 permutations: int = 20000  # shuffles in a permutation test | - | [100, 1000000] | setting
 seed: int = 0  # of the shuffles | - | [0, inf) | setting
+
+# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
 data: str = ""  # your own file of counts and weather | - | file | ours
 region: str = ""  # the place to take from that file | - | - | setting
 columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
@@ -86,13 +70,257 @@ weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
 gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
-# %%
+# %% tags=["folded"]
 report = start("02_isolation_and_weather", globals())
+
+# %% [markdown]
+# ## The lesson
+#
+# ### The model
+#
+# Let $C_t$ be the total of all cases reported by day $t$. The new cases of that day are $C_t - C_{t-1}$, and the
+# *growth* $\beta_t$ is the share of the total that is new:
+#
+# $$\beta_t = \frac{C_t - C_{t-1}}{C_t} .$$
+#
+# Now suppose that people had behaved differently. A **control** is a number that we are free to choose on each day. The
+# paper's control, $y_t$, scales that day's growth. If $y = 0$, things are as they were. If $y = -0.25$, people stay at
+# home more, and the growth is a quarter lower. If $y = -1$, there are no new cases at all. The model is
+#
+# $$C_t - C_{t-1} = (1 + y_t)\,\beta_t\,C_t, \qquad \text{which gives} \qquad C_t = \frac{C_{t-1}}{1 - (1 + y_t)\,\beta_t} .$$
+#
+# A rule like this, which makes today from yesterday, is called a *recursion*. The paper also follows recoveries and
+# deaths, but they do not act back on the cases, so we can leave them out here.
+
+
+# %% tags=["model"]
+def cases_under(y: np.ndarray, growth: pd.Series, first_total: float) -> pd.Series:
+    """The total cases on each day. The control y is one number, or one for each day."""
+    daily_factor = 1 / (1 - (1 + y) * growth)
+    return first_total * daily_factor.cumprod()  # cumprod multiplies all the factors so far
+
+
+# %% [markdown]
+# Nothing in this model is estimated. Each day's growth is read straight off the paper's table of counts, which starts
+# on 17 March 2020.
+
+# %%
+iraq = read_printed("dhaiban/table01.csv")
+reported = iraq["cases"]
+first_total = reported.iloc[0]
+growth = (reported.diff() / reported).dropna()  # diff gives today's total less yesterday's
+
+report.figure(
+    "growth",
+    "Iraq's cases, and their daily growth",
+    Plot(
+        "total cases", {"model, y = 0": cases_under(0, growth, first_total)}, {"reported": reported}, title="(a) Total"
+    ),
+    Plot("new cases, % of the total", points={"reported": 100 * growth}, title="(b) Growth, β"),
+    note="With y = 0 the model gives the counts back exactly. That is no success, since its growth came from them.",
+)
+
+# %% [markdown]
+# `report.figure` shows a figure, and saves it under the name that it is given first.
+#
+# ### The paper's main result
+#
+# The paper asks what would have happened with a quarter less isolation, or a quarter more. It takes that to mean
+# $y = +0.25$ or $y = -0.25$ on every day. The 0.25 is the value `isolation` in the second folded cell at the top.
+
+# %%
+less_isolated = cases_under(+isolation, growth, first_total)
+more_isolated = cases_under(-isolation, growth, first_total)
+
+curves = {f"less isolation, y = +{isolation:g}": less_isolated, f"more isolation, y = −{isolation:g}": more_isolated}
+higher = less_isolated.iloc[-1] / reported.iloc[-1] - 1
+lower = 1 - more_isolated.iloc[-1] / reported.iloc[-1]
+note = f"By 15 May there are {higher:.0%} more cases with less isolation, and {lower:.1%} fewer with more."
+report.figure("scenarios", "Two what-if scenarios", Plot("total cases", curves, {"reported": reported}), note=note)
+
+# %% [markdown]
+# A small change of the growth makes a large change of the total, because it *compounds*, as interest does: each extra
+# case is part of the total that grows on the next day.
+#
+# Notice what we did not use. No count of people at home entered the calculation. That a quarter more people outdoors
+# gives a quarter more growth is an assumption, so these curves are **scenarios**, and not measurements of what
+# isolation did.
+#
+# ### Which control is best?
+#
+# Isolation prevents cases, but it has a price. To weigh the two, we write both into one *cost*, $J$. Let a day of
+# isolation cost $y_t^2$, so that a little is cheap and a lot is dear. Let each case in the total of the last day, $T$,
+# cost $w$:
+#
+# $$J = \sum_{t=1}^{T} y_t^2 + w\,C_T .$$
+#
+# Finding the $y_t$ with the least $J$ is a problem of **optimal control**. The difficulty is that today's control
+# changes the cases of every later day. *Pontryagin's principle* deals with that by giving cases a price. The
+# **adjoint** $\lambda_t$ is the rise in the final cost if one more case is added on day $t$. The **Hamiltonian** is the
+# day's own cost, plus the day's new cases at that price:
+#
+# $$H_t = y_t^2 + \lambda_t\,(1 + y_t)\,\beta_t\,C_t .$$
+#
+# To find the price, add the model's equation to the cost with $\lambda_t$ as a Lagrange multiplier. The added terms are
+# zero whenever the model holds, so they do not change the cost:
+#
+# $$L = w\,C_T + \sum_{t=1}^{T} \big[\,H_t - \lambda_t\,(C_t - C_{t-1})\,\big] .$$
+#
+# At the best plan, the derivative of $L$ with respect to each $C_t$ and each $y_t$ is zero. $C_t$ stands in three
+# places: in $H_t$, in its own day's bracket with $-\lambda_t$, and in the next day's with $+\lambda_{t+1}$. On the last
+# day, $w$ takes the place of that third term. So
+#
+# $$\lambda_{t+1} - \lambda_t = -\frac{\partial H_t}{\partial C_t} = -\lambda_t\,(1 + y_t)\,\beta_t, \qquad \lambda_{T+1} = w .$$
+#
+# We know the price at the end, so we solve this *backward*, from the last day to the first.
+
+
+# %%
+def prices_under(y: np.ndarray, growth: pd.Series, w: float) -> pd.Series:
+    """The adjoint on each day: tomorrow's, divided by 1 - (1 + y) β."""
+    daily_factor = 1 / (1 - (1 + y) * growth)
+    return w * daily_factor[::-1].cumprod()[::-1]  # [::-1] turns the days round
+
+
+# %% [markdown]
+# The control $y_t$ stands only in $H_t$. Setting $\partial H_t / \partial y_t = 0$ gives the *control law*,
+#
+# $$y_t = -\tfrac12\,\lambda_t\,\beta_t\,C_t .$$
+#
+# It says: isolate in proportion to the day's new cases, and to their price. But the cases and the prices both depend on
+# the control. So we guess a control, run the cases forward, run the prices backward, and move the guess part of the way
+# to what the law gives. We repeat that until the guess stops changing. This is a **forward–backward sweep**.
+
+
+# %%
+def best_control(growth: pd.Series, first_total: float, w: float) -> pd.Series:
+    y = 0 * growth
+    for _ in range(1000):
+        cases = cases_under(y, growth, first_total)
+        prices = prices_under(y, growth, w)
+        by_the_law = (-prices * growth * cases / 2).clip(lower=-1)  # growth cannot be cut by more than all of it
+        if (by_the_law - y).abs().max() < 1e-8:
+            return y
+        y = y + 0.3 * (by_the_law - y)
+    raise RuntimeError("The sweep did not settle in 1,000 rounds.")
+
+
+w = 0.01
+best_y = best_control(growth, first_total, w)
+best_cases = cases_under(best_y, growth, first_total)
+
+# %%
+report.figure(
+    "best_control",
+    f"The best isolation, if a case costs w = {w}",
+    Plot("control y", {"best plan": best_y}, title="(a) Control"),
+    Plot("cost of one more case", {"best plan": prices_under(best_y, growth, w)}, title="(b) Adjoint, λ"),
+    Plot("total cases", {"best plan": best_cases}, {"reported": reported}, title="(c) Cases"),
+    height=3.2,
+    note="The plan isolates hardest in March (a). An early case has the highest price (b), since it has the longest time to multiply.",
+)
+
+# %% [markdown]
+# Never trust one method alone. SciPy's `minimize` knows nothing of adjoints, and simply searches for the 59 numbers
+# with the least cost. It should find the same plan.
+
+
+# %%
+def cost_of(y: np.ndarray, growth: np.ndarray, first_total: float, w: float) -> float:
+    return (y**2).sum() + w * cases_under(y, growth, first_total)[-1]
+
+
+given = (growth.to_numpy(), first_total, w)
+searched = optimize.minimize(cost_of, np.zeros(len(growth)), args=given, bounds=[(-1, 1)] * len(growth))
+say(f"""The sweep's plan costs **{cost_of(best_y.to_numpy(), *given):.3f}**, and the search finds **{searched.fun:.3f}**.
+    Doing nothing costs {cost_of(np.zeros(len(growth)), *given):.3f}.""")
+
+# %% [markdown]
+# ### What went wrong, and the mend
+#
+# The paper's cost is different from ours. It is $J = \sum_t (1 + y_t)^2$, and it has no cases in it. So one more case
+# costs nothing, and every adjoint is 0. It has no price for isolation either, since each term is smallest at $y = -1$.
+# The best plan is then to stop all new cases on every day. That is true, but it can be read off the cost, and
+# Pontryagin's principle has nothing to weigh.
+#
+# The paper's scenarios are not harmed by this, since they need only the recursion. The mend is the cost that we used
+# above: **a control problem needs two things that pull against each other.** The weight $w$ between them is a
+# judgement, and no count can give it, so try several.
+#
+# ### Did the weather matter?
+#
+# The paper's second question is about the weather. Symptoms take about five days to appear, so it adds up the weather
+# of the five days before each day. It sorts the days into classes by that sum, and takes the mean of the new cases in
+# each class. The differences between those means are then credited to the weather. Here is that step for the wind.
+#
+# Any sorting of 55 days into classes gives means that differ. So we set a rival beside the wind: we shuffle the days,
+# which destroys any real link, and sort them again.
+
+
+# %%
+def class_means_of(new_cases: np.ndarray, classes: pd.Series) -> pd.Series:
+    return pd.Series(new_cases).groupby(classes.to_numpy()).mean()
+
+
+earlier_wind = iraq["wind"].rolling(5).sum().shift().dropna()
+wind_classes = 5 * np.ceil(earlier_wind / 5)  # a sum of 21 to 25 is in the class 25
+each_day = reported.diff()[wind_classes.index].to_numpy()
+
+random = np.random.default_rng(seed)
+shuffles = pd.DataFrame([class_means_of(random.permutation(each_day), wind_classes) for _ in range(200)])
+by_chance = {"95% of the shuffles": (shuffles.quantile(0.025), shuffles.quantile(0.975))}
+seen = {"reported": class_means_of(each_day, wind_classes)}
+panel = Plot("mean new cases a day", points=seen, bands=by_chance, x="wind, summed over the five days before")
+report.figure("wind_by_chance", "New cases by class of wind", panel, note="A dot inside the band could be chance.")
+
+# %% [markdown]
+# The means differ by about as much as chance would make them. That does not show that the wind has no effect. It shows
+# that two months of counts are too few to see one. The second part makes this test for all four kinds of weather, and
+# also explains how the paper allows for untested cases, by a *chance constraint*.
+#
+# ### Try it
+#
+# Choose a control and the day on which it begins. How much is lost by waiting two weeks?
+
+
+# %%
+def what_if(y: float, from_day: int, growth: pd.Series, reported: pd.Series) -> Plot:
+    control = y * (np.arange(1, len(growth) + 1) >= from_day)
+    yours = cases_under(control, growth, reported.iloc[0])
+    return Plot("total cases", {"your control": yours}, {"reported": reported})
+
+
+report.explore(
+    partial(what_if, growth=growth, reported=reported),
+    y=(-0.5, -1, 1, 0.05, "change in daily growth", "share", -0.25),
+    from_day=(14, 0, 59, 1, "first day of the control", "day", 0),
+)
+
+# %% [markdown]
+# ## The paper, checked
+#
+# The lesson is over. This part is for a reader who wants the evidence: it rebuilds every figure and table of the paper,
+# and tests the paper's statements one by one. Its code is folded. To practise instead, skip to the
+# [exercises](#Exercises).
+#
+# Each statement that we test gets a coloured verdict, which you can click for its details. Where the paper's words can
+# be taken in several ways, we try each such *reading*, and call a claim *conditional* if it holds under some of them. A
+# test that decides a main result also gets a *foil*: something plainly wrong, which must fail it. The
+# [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
+# figures, so we drew each figure from its caption.
+#
+# ### The parameters
+#
+# `isolation` changes Figure 1, and none of the results on weather. `alpha` and `block_days` change Tables 8–13 and
+# Figures 8–12.
+
+# %%
 claims = report.claims
+claims.fold_details()
 report.parameter_table()
 
 # %% [markdown]
-# ## Data
+# ### Data
 #
 # Table 1 has the totals of cases $C$, recoveries $R$ and deaths $D$, and Baghdad's weather. The first day's rates
 # need the totals of the day before too.
@@ -130,9 +358,9 @@ totals.insert(1, "I", totals["C"] - totals["R"] - totals["D"])
 observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
 
 # %% [markdown]
-# ## Model
+# ### Model
 #
-# ### The state equations
+# #### The state equations
 #
 # Time moves in days, and $\Delta x_t = x_t - x_{t-1}$. Each day the cases grow by a share $\beta_t$, and the shares
 # $\mu_t$ and $N_t$ of the active cases recover and die. A **control** $y_t$ scales the growth: 0 is what happened,
@@ -166,7 +394,7 @@ equations({"C_t": today[C].factor(), "I_t": today[I].factor()})
 one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "math")
 
 
-# %% tags=["teaches", "takeaway"]
+# %% tags=["takeaway"]
 def states(growth: pd.Series) -> pd.DataFrame:
     each_day = np.column_stack([growth, rates["mu"], rates["N"]])[1:]
     if (each_day[:, 0] >= 1).any():
@@ -178,12 +406,11 @@ def states(growth: pd.Series) -> pd.DataFrame:
 
 
 # %% [markdown]
-# ### The Hamiltonian and the adjoints
+# #### The Hamiltonian and the adjoints
 #
-# The paper asks for the control with the least $J = \sum_t (1 + y_t)^2$ (eq 1). Pontryagin's principle treats the
-# state equations as constraints, and gives each a multiplier $\lambda$, its **adjoint**: the worth of one more person
-# in that state. The **Hamiltonian** is the day's gain, which is minus its cost, plus each state's change at its
-# worth (eq 7).
+# The paper asks for the control with the least $J = \sum_t (1 + y_t)^2$ (eq 1). Each of the four states has an adjoint
+# $\lambda$, as the cases had in the lesson. The paper's Hamiltonian counts gains and not costs, so the day's cost
+# enters it with a minus (eq 7).
 
 # %%
 λ = {x: sp.Symbol(f"lambda_{x}") for x in state_change}
@@ -191,10 +418,10 @@ H = -((1 + y) ** 2) + sum(λ[x] * gain for x, gain in state_change.items())
 equations({"H": H})
 
 # %% [markdown]
-# At an optimum, moving a state by a little gains nothing. So the derivative of $\sum_t (H - \sum_x \lambda_x \Delta x)$
-# with respect to any day's state $x$ is 0. That state appears in $H$, in its own day's change and in the next day's.
-# This gives an equation for each adjoint,
-# $\Delta\lambda_x = -\partial H / \partial x$ (eqs 13–16). On the last day $T$ a state is worth nothing, so $\lambda(T) = 0$.
+# The lesson derived the adjoint equation $\lambda_{t+1} - \lambda_t = -\partial H_t / \partial x$, which here ends at
+# $\lambda_{T+1} = 0$. The paper has $\lambda_t - \lambda_{t-1}$ on the left, and ends at $\lambda_T = 0$ (eqs 9–16),
+# which is one day out. No result changes, since the adjoints are 0 either way. To check the paper's steps we follow its
+# form, so below $\Delta\lambda = \lambda_t - \lambda_{t-1}$.
 
 # %%
 adjoint_change = {x: sp.factor(-H.diff(x)) for x in state_change}
@@ -210,7 +437,7 @@ balances = [λ[x] - before - adjoint_change[x].subs(y, a / β - 1) for x, before
 adjoint_day = sp.lambdify([earlier, a, μ, N], [solved[name] for name in λ.values()])
 
 
-# %% tags=["teaches"]
+# %%
 def adjoints(growth: pd.Series, first: tuple[float, ...]) -> pd.DataFrame:
     rows = [np.array(first, dtype=float)]
     with np.errstate(all="ignore"):
@@ -220,7 +447,7 @@ def adjoints(growth: pd.Series, first: tuple[float, ...]) -> pd.DataFrame:
 
 
 # %% [markdown]
-# ### How they are solved
+# #### How they are solved
 #
 # The states are known at the start and the adjoints at the end. The paper therefore *shoots*: it guesses
 # $\lambda(0)$, runs forward, and lets Excel's Goal Seek change the guess until $\lambda(T) = 0$. It then reads the growth
@@ -242,15 +469,14 @@ for guess in [(1, 0, 0, 0), (0.01, 0, 0, 0), (1, 1, 1, 1), (5, 2, -1, 3)]:
 show(shots, digits=6, caption="Every guess gives the same cases, whether or not it hits the target.")
 
 # %% [markdown]
-# Why does the guess not matter? Equation 19 is the adjoint equation solved backwards, so it gives back the growth
-# that was put in, whatever the adjoints are. The deeper reason is that the cost $J$ does not depend on the cases, so
-# one more case is worth nothing. The only exact solution is $\lambda = 0$, where eq 19 would divide 0 by 0. Goal Seek
-# stops just short of that, which does no harm. **So the model is the forward recursion alone**, and its optimum is
-# simply $y = -1$.
+# Why does the guess not matter? Equation 19 is the adjoint equation solved backwards, so it gives back the growth that
+# was put in, whatever the adjoints are. The deeper reason is that the cost $J$ does not depend on the cases, so one
+# more case is worth nothing. The only exact solution is $\lambda = 0$, where eq 19 would divide 0 by 0. Goal Seek stops
+# just short of that, which does no harm. **So the model is the forward recursion alone**, and its optimum is simply
+# $y = -1$.
 #
-# Each test that decides a main result also gets a **foil**: something plainly wrong, which must fail it. The first test
-# below shows why. The last guess above misses its target by far, and still gives the right cases. So getting the right
-# cases says nothing for the adjoints.
+# The foil of the first test below passes it. The last guess above misses its target by far, and still gives the right
+# cases. So getting the right cases says nothing for the adjoints.
 
 
 # %%
@@ -276,14 +502,14 @@ claims.foil(optimum=is_optimum(0))
 claims.test(optimum=is_optimum(-1))
 
 # %% [markdown]
-# ## The paper's results
+# ### The paper's results
 #
-# ### Counts and rates (Tables 1 and 2)
+# #### Counts and rates (Tables 1 and 2)
 
 # %%
 actual = states(rates["beta"])
 given_back = actual[["C", "R", "D"]].set_axis(["cases", "recovered", "deaths"], axis=1).assign(new_cases=change["C"])
-report.table(1, given_back.join(weather), decimals=0, rows=5, caption="With y = 0 the recursion gives the counts back.")
+report.table(1, given_back.join(weather), decimals=0, rows=5, note="With y = 0 the recursion gives the counts back.")
 report.table("totals", given_back[["cases", "recovered", "deaths"]].round(), rows=0)
 
 # %%
@@ -303,8 +529,11 @@ over_inpatients = Cells(cells[2].printed[["beta"]], (change["C"] / active).to_fr
 claims.test(table_02=cells[2], beta_defined=over_inpatients)
 claims.undo(beta_defined=Cells(over_inpatients.printed, rates))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Isolation (Figure 1)
+# #### Isolation (Figure 1)
 #
 # The paper takes $y$ for the change in the share of people who go out, and holds it for the whole period.
 
@@ -331,7 +560,7 @@ claims.foil(less_isolation=uncompounded, more_isolation=-uncompounded)
 claims.test(less_isolation=percent(less), more_isolation=percent(more))
 
 # %% [markdown]
-# ### The chance constraint (Table 8)
+# #### The chance constraint (Table 8)
 #
 # Some cases go untested, so the true new cases $NC$ are uncertain. A **chance constraint** asks that the model's count
 # be high enough with probability $\alpha$: $P(\Delta C \ge NC) \ge \alpha$ (eq 36). If $NC$ is normal, that is the same as
@@ -348,7 +577,7 @@ blocks = change["C"].groupby(block)
 spread = pd.DataFrame({"mean": blocks.transform("mean"), "sd": blocks.transform("std")})
 
 
-# %% tags=["teaches"]
+# %%
 def chance_counts(level: float) -> pd.Series:
     counts = np.floor(spread["mean"] + round(stats.norm.ppf(level), 2) * spread["sd"] + 0.5)
     return pd.concat([change["C"][:1], counts[1:]])  # the first day starts the model, and stays as reported
@@ -381,8 +610,11 @@ power = (stats.shapiro(skewed, axis=1).pvalue < 0.05).mean()
 say(f"With {block_days} values, it rejects even exponential counts only {power:.0%} of the time.")
 claims.test(normal=normality.min())
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Weather classes (Tables 3 and 9)
+# #### Weather classes (Tables 3 and 9)
 #
 # Symptoms take about five days, so a day's weather $W$ is the sum over the five days before it. $W$ is then cut into
 # classes of equal width, each named by its upper limit.
@@ -409,8 +641,8 @@ def means_matched(gap: int) -> int:
 
 if papers_classes:
     matched = pd.DataFrame({gap: [means_matched(gap)] for gap in range(10)}, ["printed means matched, of 32"])
-    caption = "A column is the number of days by which the five days end before the day itself. One day matches best."
-    report.table("window_search", matched.rename_axis("days back"), caption=caption)
+    note = "A column is the number of days by which the five days end before the day itself. One day matches best."
+    report.table("window_search", matched.rename_axis("days back"), note=note)
 
 # %% [markdown]
 # **The classes of 17–21 March need the weather of 12–16 March, which is not printed.** The printed means include those
@@ -444,7 +676,7 @@ all_classes, fitted_days = classes.copy(), papers_classes and early_days == "fit
 if fitted_days:
     all_classes.iloc[:window] = np.column_stack([fit_early_classes(factor) for factor in factors])
     early = all_classes[:window].astype(int).add_suffix(" †")
-    report.table("early_classes", early, caption="The classes that best explain Tables 3 and 9.")
+    report.table("early_classes", early, note="The classes that best explain Tables 3 and 9.")
 claims.test(early_weather=None)
 
 # %% [markdown]
@@ -464,7 +696,7 @@ def class_means(counts: pd.Series, factor: str, chosen: pd.DataFrame = all_class
 means = {}
 for number, model in {3: "reported", 9: "chance"}.items():
     means[model] = pd.concat({factor: class_means(new_cases[model], factor) for factor in factors}, names=["factor"])
-    report.table(number, means[model], rows=9, caption=f"Mean {model} cases by class. A class holds few days.")
+    report.table(number, means[model], rows=9, note=f"Mean {model} cases by class. A class holds few days.")
     in_print = printed(number, as_text=True).astype({"hi": int}).set_index(["factor", "hi"])
     cells[number] = Cells(in_print[["mean_new_cases"]], means[model])
     claims.test({f"table_{number:02}": cells[number]})
@@ -490,8 +722,11 @@ moved.loc[moved.index == "2020-04-13", "humidity"] += width["humidity"]
 claims.test(boundary_day=humidity_means(all_classes))
 claims.undo(boundary_day=humidity_means(moved))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Transition matrices (Tables 4–7 and 10–13)
+# #### Transition matrices (Tables 4–7 and 10–13)
 #
 # An entry says how many more cases a day go with each unit of weather, on the way from class $i$ to class $j$. It is
 # a slope between two means, not a probability:
@@ -501,7 +736,7 @@ claims.undo(boundary_day=humidity_means(moved))
 # where $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian.
 
 
-# %% tags=["teaches"]
+# %%
 def transition(mean: pd.Series) -> pd.DataFrame:
     limits, values = mean.index.to_numpy(), mean.to_numpy()
     distance = np.abs(limits - limits[:, None]) + np.eye(len(limits))  # 1 on the diagonal, where the slope is 0
@@ -519,9 +754,9 @@ for (model, factor), number in table_of.items():
 
 # %%
 for (model, factor), number in table_of.items():
-    caption = f"Slopes for {words[factor]}, {model} counts: from the row's class to the column's."
+    note = f"Slopes for {words[factor]}, {model} counts: from the row's class to the column's."
     marks = None if data else cells[number].agreeing(within=claims.paper.claims[f"table_{number:02}"].within)
-    report.table(number, phi["recomputed"][model, factor], decimals=3, rows=3, caption=caption, marks=marks)
+    report.table(number, phi["recomputed"][model, factor], decimals=3, rows=3, note=note, marks=marks)
     claims.test({f"table_{number:02}": cells[number]})
 
 # %% [markdown]
@@ -561,8 +796,11 @@ misses = {number: table.misses(cut=number == 2).astype(object) for number, table
 misses = pd.concat(misses, names=["table"])
 report.table("cells_that_differ", misses.sort_index().droplevel(1).astype({"recomputed": float}), rows=0)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### From weather to a control (eqs 32–34)
+# #### From weather to a control (eqs 32–34)
 #
 # Three steps take a factor's effect out of the counts. A change of weather times the slope between its two classes is
 # taken for the cases that it caused. Without them a day has $\delta_t$ new cases. These add up to new totals, and the
@@ -651,7 +889,7 @@ def reach(model: str, pick: np.ufunc, sign: int = -1) -> pd.DataFrame:
 
 
 # %% [markdown]
-# ### The effect of weather (Figures 2–7)
+# #### The effect of weather (Figures 2–7)
 
 
 # %%
@@ -663,8 +901,8 @@ def daily_figure(number: int, model: str, factor: str) -> None:
     )
     gap = Plot("cases a day", stems={"difference": difference}, title="(b) Cases without it, minus reported")
     title = f"New cases with and without {name}{', chance-constrained' if model == 'chance' else ''}"
-    caption = f"The counts with and without {name} differ on {(difference != 0).sum()} days, by up to {difference.abs().max():.0f} cases. Some days are higher and some lower."
-    report.figure(number, title, pair, gap, height=3, caption=caption)
+    note = f"The counts with and without {name} differ on {(difference != 0).sum()} days, by up to {difference.abs().max():.0f} cases. Some days are higher and some lower."
+    report.figure(number, title, pair, gap, height=3, note=note)
 
 
 # %%
@@ -702,8 +940,16 @@ for x, name in meanings.items():
     if x == "C" and not data:
         bars["printed"] = printed_ends - actual["C"].iloc[-1]
     panels.append(Bars(f"change from the actual {actual[x].iloc[-1]:,.0f}", bars, name, labelled="+z.0f", mark=0))
-caption = "These are the results over the reported total, without the first days. Over the new total, none moves by more than a dozen people."
-report.figure(7, "The end of the period without each factor", *panels, height=4.6, caption=caption)
+if fitted_days:
+    low, high = (
+        reach("reported", pick)[["over the reported total"]].rename(lambda factor: f"without {words[factor]}")
+        * actual["C"].iloc[-1]
+        / 100
+        for pick in (np.minimum, np.maximum)
+    )
+    panels.append(Bars("change in total cases", high, "the range that the first days allow †", mark=0, lows=low))
+caption = "The first four panels leave out the five days whose weather is not printed. So the nearness of the wind's bar to the printed one means little: with those days, it may lie anywhere in the range of the last panel."
+report.figure(7, "The end of the period without each factor", *panels, columns=2, height=6.6, caption=caption)
 
 # %% [markdown]
 # The paper's two totals and its two percentages can be set against each other. It does not say that one follows
@@ -714,8 +960,11 @@ for factor, count in {"wind": 3346, "temp": 3204}.items():
     gain = 100 * (count - printed(1)["cases"].iloc[-1])
     claims.test({f"share_{factor}": {"of the actual": gain / printed(1)["cases"].iloc[-1], "of the new": gain / count}})
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### The same under the chance constraint (Figures 8–12)
+# #### The same under the chance constraint (Figures 8–12)
 #
 # The scan has lost the captions of Figures 10 and 11, so their order is our guess.
 
@@ -729,9 +978,9 @@ title = "The effect of each factor at the end, chance-constrained"
 report.figure(12, title, *effect_panels("chance", pd.Series(dtype=float)), caption=caption)
 
 # %% [markdown]
-# ## What holds up
+# ### What holds up
 #
-# ### Every reading of eqs 32–34
+# #### Every reading of eqs 32–34
 #
 # The sign, the total and the source of the matrices make eight plain readings. We run them all.
 
@@ -747,8 +996,8 @@ for sign, total, source in product(signs, ["new", "reported"], ["printed", "reco
 # %%
 effects = pd.DataFrame(effects).T.rename_axis("reading")
 plain, raised = effects["reported"], effects["chance"]
-caption = "The change in final cases without each factor, in per cent, leaving out the first days. The next section adds them."
-report.table("weather_readings", plain.rename(columns=words), decimals=2, caption=caption)
+note = "The change in final cases without each factor, in per cent, leaving out the first days. The next section adds them."
+report.table("weather_readings", plain.rename(columns=words), decimals=2, note=note)
 
 # %% [markdown]
 # None gives the paper's numbers together. As the method is open, that counts neither for the paper nor against it.
@@ -773,16 +1022,21 @@ claims.test(
 )
 
 # %% [markdown]
-# Whether isolation matters more than the weather does not depend on those readings. It can be judged from the numbers
-# that the paper prints, of which the wind's are the largest.
+# Whether isolation matters more than the weather does not depend on those readings. We set isolation against the
+# largest effect of weather under any of them, with either set of counts. We also set it against the paper's own numbers
+# for the wind, which we could not check.
 
 # %%
-of_wind = pd.Series({"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)})
-claims.foil(isolation_first=abs(percent(actual)) / of_wind.min())
-claims.test(isolation_first=min(abs(percent(less)), abs(percent(more))) / of_wind)
+of_weather = pd.Series({"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)})
+of_weather = pd.concat([pd.Series({"the largest that we recompute": effects.abs().max(axis=None)}), of_weather])
+claims.foil(isolation_first=abs(percent(actual)) / of_weather.min())
+claims.test(isolation_first=min(abs(percent(less)), abs(percent(more))) / of_weather)
+
+# %%
+claims.fold_details()
 
 # %% [markdown]
-# ### How far can the unprinted days move the effects? †
+# #### How far can the unprinted days move the effects? †
 #
 # The table above leaves the first days out, and so its signs can mislead. Here is the range that those days allow, under
 # each sign and each total. For the wind, those days all but reverse the signs of the table above.
@@ -795,8 +1049,8 @@ if fitted_days:
     )
     ranges = low.map("{:+z.1f} to ".format) + high.map("{:+z.1f}".format)
     ranges = ranges.map(lambda text: f"from {text}".replace("-", "−")).rename(columns=words)
-    caption = "The change in final cases without each factor, in per cent, over all that the five days may have been."
-    report.table("weather_ranges", ranges.rename_axis(["sign", "total"]), caption=caption)
+    note = "The change in final cases without each factor, in per cent, over all that the five days may have been."
+    report.table("weather_ranges", ranges.rename_axis(["sign", "total"]), note=note)
 
 # %%
 if fitted_days:
@@ -812,11 +1066,11 @@ if fitted_days:
     spans = pd.DataFrame(index=pd.MultiIndex.from_product([signs, ["new", "reported"]], names=["sign", "total"]))
     for name, pick in ends.items():
         spans[name] = [extreme("reported", "wind", pick, signs[sign], total) for sign, total in spans.index]
-    caption = "Final cases without wind. The printed 3,346 is within reach only with the plus and the reported total."
+    caption = "Final cases without wind. Only the range of the plus and the reported total contains the printed 3,346, and it is too wide to confirm it."
     report.table("wind_range", spans, decimals=0, caption=caption)
 
 # %% [markdown]
-# ### Is the weather's signal more than chance?
+# #### Is the weather's signal more than chance?
 #
 # This test is ours; the paper makes none. $\eta^2$ is the share of the variance of new cases that a factor's classes
 # explain. Any grouping of days explains some. So we compare it with the days shuffled, and with the counts “turned”,
@@ -847,8 +1101,11 @@ caption = "No factor explains more than random labels do. In two months that is 
 report.table("weather_tests", tests.rename_axis("factor"), decimals=2, caption=caption)
 claims.test(noticeable=tests[["p, shuffled", "p, turned"]].min(axis=None))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Final cases against isolation and against the chance level
+# #### Final cases against isolation and against the chance level
 #
 # Nothing in the counts links $y$ to the share of people at home. The whole curve of scenarios is as well founded as
 # the two that the paper reports.
@@ -872,11 +1129,11 @@ report.figure(
     Plot(
         lines={"model": by_alpha}, points=chosen_alpha, x="α, chance of being high enough", title="(b) Chance", **shared
     ),
-    caption="Growth compounds, so (a) is nearly straight on a log scale. A higher α asks for higher counts.",
+    note="Growth compounds, so (a) is nearly straight on a log scale. A higher α asks for higher counts.",
 )
 
 # %% [markdown]
-# ## The verdicts
+# ### The verdicts
 #
 # Here is what became of each main result, and why.
 
@@ -893,35 +1150,14 @@ report.judge()
 
 
 # %% [markdown]
-# ## Try it
-#
-# Choose a control and the day on which it begins. In Iraq's counts the early days matter most,
-# because the growth was fastest then.
-
-
-# %%
-def what_if(y: float, from_day: int) -> Plot:
-    control = y * (np.arange(len(rates)) >= from_day)
-    yours = {"your control": states((1 + control) * rates["beta"])["C"]}
-    return Plot("total cases", yours, {"reported": observed["C"]}, by_state["C"].iloc[:, [0, 2]])
-
-
-# %%
-report.explore(
-    what_if,
-    y=(-0.5, -1, 1, 0.05, "change in daily growth", "share", -0.25),
-    from_day=(14, 0, len(rates) - 1, 1, "first day of the control", "day", 0),
-)
-
-# %% [markdown]
-# ## Take the model with you
+# ### Take the model with you
 #
 # After `from compendium import paper`, the call `p = paper("02")` gives this paper's totals as `p.counts`, and its daily
 # rates as `p.rates`, in any notebook or script. `p.recursion(y)` gives the four states under a control $y$, which may be
 # one number or an array with one for each day.
 
 
-# %% tags=["takeaway", "folded"]
+# %% tags=["takeaway"]
 def recursion(y: float | np.ndarray = 0) -> pd.DataFrame:
     """The states C, I, R and D under the control y, which is one number or one for each day."""
     return states((1 + y) * rates["beta"])
@@ -935,7 +1171,7 @@ def as_printed() -> dict:
 takeaway = {"printed": as_printed}
 
 # %% [markdown]
-# ## With your own counts
+# ### With your own counts
 #
 # Set `data` to a file of counts, and the same method runs on them. The file needs the columns `humidity`, `temp`,
 # `wind` and `pressure` beside the counts. The paper's own weather tables are then not used. [Your
@@ -944,32 +1180,38 @@ takeaway = {"printed": as_printed}
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
-# above affects it, and nothing that you do here can harm the notebook.
+# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+#
+# ```python
+# from compendium import paper
+# p = paper("02")
+# ```
+#
+# `p.counts` has the totals of cases $C$, active cases $I$, recoveries $R$ and deaths $D$, and `p.rates["beta"]` has the
+# daily growth. `p.recursion(y)` gives those four under a control $y$, which is one number or an array with one for each
+# of the 60 days.
 
 # %% [markdown]
-# **1. Predict, and then compute.** You may halve the growth, $y = -0.5$, on only 15 of the 60 days. Do the first 15 or the
-# last 15 leave fewer cases on 15 May? The last 15 had about twice as many new cases. Write your guess down, and then try
-# both with `paper("02")`.
+# **1. Predict, and then compute.** A government changes its mind each day: it has $y = +0.5$ on one day, $y = -0.5$ on
+# the next, and so on. Held for the whole time, the first of these would multiply the final cases by more than four, and
+# the second would divide them by more than four. Will the final cases be more than twice the reported ones, less than
+# half, or near them? Write your guess down, and then try it.
 
 
 # %% tags=["solution"]
 @report.solution
-def early_or_late() -> str:
+def on_and_off() -> str:
     import numpy as np
 
     from compendium import paper
 
     p = paper("02")
-    day = np.arange(len(p.rates))
-    early = p.recursion(-0.5 * (day < 15))["C"].iloc[-1]
-    late = p.recursion(-0.5 * (day >= 45))["C"].iloc[-1]
-    new = p.counts["C"].diff()
-    assert early < late
-    assert round(new[45:].sum() / new[:15].sum()) == 2
-    return f"""The first 15. They leave {early:,.0f} cases, and the last 15 leave {late:,.0f}, of the {p.counts["C"].iloc[-1]:,.0f} that
-        there were. The control acts on the growth in per cent, which was fastest in March, and every later day multiplies
-        what is left."""
+    final = p.recursion(np.resize([0.5, -0.5], 60))["C"].iloc[-1]
+    actual = p.counts["C"].iloc[-1]
+    assert 0.8 < final / actual < 1.25
+    return f"""Near them: {final:,.0f}, where {actual:,.0f} were reported. The days' factors multiply, so their logarithms add,
+        and each loose day is undone by the strict one beside it. Averaging the two final totals would have misled you."""
 
 
 # %% [markdown]
@@ -996,21 +1238,33 @@ def a_power_law() -> str:
 
 
 # %% [markdown]
-# **3. Change the model.** The paper's cost makes isolation free, so the best control is all of it. Let isolation cost
-# $y^2$ on each of the 60 days, and let each case on the last day cost 0.01. Which constant $y$ is best now?
+# **3. Change the model.** In the paper's model, new cases grow with *all* cases so far, even those who have long
+# recovered. Let them grow with yesterday's active cases instead: the new cases are $(1 + y)\,b_t\,I_{t-1}$, where $b_t$
+# is read off the counts at $y = 0$. Step $I$ on by $I_t = (I_{t-1} + \text{new cases}) / (1 + \mu_t + N_t)$, where the
+# shares $\mu_t$ and $N_t$ that recover and die are the columns `mu` and `N` of `p.rates`. Does $y = +0.25$ still give
+# 118% more cases?
 
 
 # %% tags=["solution"]
 @report.solution
-def a_price_for_both() -> str:
-    import numpy as np
+def from_the_active() -> str:
+    from math import isclose
 
     from compendium import paper
 
     p = paper("02")
-    tried = np.arange(-100, 1) / 100
-    costs = [len(p.rates) * y**2 + 0.01 * p.recursion(y)["C"].iloc[-1] for y in tried]
-    best = tried[np.argmin(costs)]
-    assert -1 < best < 0
-    return f"""The best is to cut the growth by {-best:.0%}. With a price on both isolation and illness there is something to
-        weigh, and the optimum lies between doing nothing and doing everything."""
+    b = p.counts["C"].diff() / p.counts["I"].shift()
+
+    def final_cases(y: float) -> float:
+        total, active = p.counts["C"].iloc[0], p.counts["I"].iloc[0]
+        for date in p.counts.index[1:]:
+            new = (1 + y) * b[date] * active
+            total += new
+            active = (active + new) / (1 + p.rates["mu"][date] + p.rates["N"][date])
+        return total
+
+    assert isclose(final_cases(0), p.counts["C"].iloc[-1])
+    rise = final_cases(0.25) / final_cases(0) - 1
+    assert rise > 1.5
+    return f"""No: it gives {rise:.0%} more. Both models give the counts back exactly at y = 0, so the counts cannot choose between
+        them. The size of a scenario's effect comes from the model's assumptions."""

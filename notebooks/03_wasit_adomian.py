@@ -11,31 +11,23 @@
 #
 # S. S. Faisal and E. A. Alnussairy, *New Mathematical Model for the COVID-19 model in Wasit Province*.
 #
-# **The question.** Do vaccination and quarantine lower infection in a ten-compartment model of Wasit province,
-# solved by Adomian's decomposition?
+# **The question.** Do vaccination and quarantine lower infection in a ten-compartment model of Wasit province, solved
+# by Adomian's decomposition?
 #
-# **The answer.** The first worked steps of the method reproduce, but only 9 of the 30 final coefficients do. The
-# series converges for less than four days, so it cannot give curves over 300 days unless it is restarted every few
-# hours. In the curves that we get that way, vaccination does nothing. Quarantine lowers the two infectious curves
-# that the paper draws, but prevents almost no cases.
+# **The answer.** Adomian's method writes the solution as a series in the powers of time. The paper's first worked steps
+# reproduce, but only 9 of its 30 final coefficients do. The series converges for less than four days, so it cannot give
+# curves over 300 days unless it is begun again many times. In an accurate solution of the printed model, vaccination
+# does nothing. Quarantine lowers the two infectious curves that the paper draws, but prevents almost no cases.
 #
 # ![Sums of the series, which leave the true solution within four days](../figures/03_wasit_adomian/extra_radius.png)
 #
-# **What stands.** These are the paper's main results, and whether each follows from its own equations and data.
+# On the left, the solid line is the model's true number of susceptible people, and the dashed ones are sums of the
+# series.
 #
-# - **Stands in part:** Adomian's method solves it (but not as the printed series); quarantine lowers infection (fewer
-#   are infectious, but as many fall ill); with no quarantine or vaccine it is much worse (in the same sense only).
-# - **Does not stand:** the model describes the province; vaccination lowers infection in this model.
-# - **Cannot be checked:** the model is validated.
-#
-# **You will learn** how Adomian's method builds a solution term by term, why such a series reaches only so far, and
-# how to check that a model keeps count of its people.
-#
-# Along the way, each statement of the paper that we test gets a coloured verdict, which you can click for its details.
-# Where the paper's words can be taken in several ways, we try each such *reading*, and call a claim *conditional* if it
-# holds under some of them. The [glossary](../docs/glossary.md) explains the words that we use. We worked from a scan of
-# the paper's
-# text and saw none of its figures, so we drew each figure from its caption.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
+# 01](01_sir_three_periods.ipynb). [The paper, checked](#The-paper,-checked) follows it, and then the
+# [exercises](#Exercises). The folded cells below hold the imports and the paper's values. To try another value, open
+# the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
 import contextlib
@@ -52,14 +44,7 @@ from episolve import Flow, Model, simulate
 from episolve.infer import next_generation
 from episolve.solve import SolverError, adomian_restarted, adomian_series, radius_of_convergence
 
-# %% [markdown]
-# ## Parameters
-#
-# The printed model holds $h$, the vaccinated person's daily risk of infection, constant. So β, τ and N₀ change none
-# of the paper's figures. They matter only where we check Table 2, and in our own versions of the model under “What
-# holds up”.
-
-# %% tags=["parameters"]
+# %% tags=["parameters", "folded"]
 Lambda: float = 52  # recruitment | people/day | [0, 1e6] | Table 2
 mu: float = 1 / (70 * 365)  # natural death rate | 1/day | (0, 1] | Table 2
 h: float = 3e-7  # force of infection on the vaccinated | 1/day | [0, 10] | Table 2
@@ -101,20 +86,268 @@ order: int = 10  # of the restarted series | - | [2, 40] | setting
 restarts_a_day: int = 4  # of that series, doubled until it is accurate | 1/day | [1, 1000] | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
-# %%
+# %% tags=["folded"]
 report = start("03_wasit_adomian", globals())
-claims = report.claims
-report.parameter_table()
-fallback = "lsoda" if engine == "lsoda" else "auto"  # some runs are too stiff for heyoka alone
 
 # %% [markdown]
-# ## Data
+# ## The lesson
+#
+# ### The model
+#
+# The paper divides people into ten compartments. The susceptible, $S$, may get one dose of a vaccine ($V_1$) and then a
+# second ($V_2$). Someone who is infected is first *exposed* ($E$), which means not yet infectious. They then become
+# infectious, with symptoms ($I_s$) or without ($I_a$). From there they recover ($R$) or go into quarantine ($Q$), and
+# some go on to hospital ($H$). $D$ counts the dead.
+#
+# We build it a few flows at a time. A susceptible person's daily risk of infection is called the *force of infection*.
+# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$. A share $\psi$ of people wear masks,
+# which stop a share $\xi$ of infections. The vaccinated have a small fixed risk $h$, which their doses lower by the
+# shares $\eta_1$ and $\eta_2$.
+
+# %% tags=["model"]
+mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}
+infection = [
+    Flow("S", "E", "force * S", infects=True),
+    Flow("V1", "E", "(1 - eta1) * h * V1", infects=True),
+    Flow("V2", "E", "(1 - eta2) * h * V2", infects=True),
+]
+
+# %% [markdown]
+# The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
+# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. $\Lambda$ newcomers arrive each day, everyone living
+# dies naturally at the rate $\mu$, and second doses are given at the rate $\alpha p_2$. In a `Flow`, `None` stands for
+# the world outside the model.
+
+# %% tags=["model"]
+illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
+to_hospital = Flow("Q", "H", "q_h * Q")
+care = [Flow("Ia", "Q", "gamma_a * Ia"), Flow("Is", "Q", "gamma_s * Is"), to_hospital]
+recovery = [Flow(x, "R", f"r_{k} * {x}") for x, k in {"Ia": "a", "Is": "s", "Q": "q", "H": "h"}.items()]
+
+compartments = ["S", "V1", "V2", "E", "Ia", "Is", "Q", "D", "H", "R"]
+natural_deaths = [Flow(x, None, f"mu * {x}") for x in compartments if x != "D"]
+sound = [Flow(None, "S", "Lambda"), Flow("V1", "V2", "alpha * p2 * V1"), *infection, *illness, *care, *recovery]
+sound += natural_deaths
+
+# %% [markdown]
+# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$. In the
+# printed equations, five of these terms have no counterpart in another equation, so they come from nowhere or go
+# nowhere. We keep them as printed, and come back to them.
+
+# %% tags=["model"]
+unmatched = {
+    "first doses never leave S": Flow(None, "V1", "p1 * S"),
+    "deaths at δ never leave Is": Flow(None, "D", "delta * Is"),
+    "who leaves Q enters both H and D": Flow(None, "D", to_hospital.rate),
+    "deaths in Is never reach D": Flow("Is", None, "d * Is"),
+    "deaths in H never reach D": Flow("H", None, "d * H"),
+}
+symbols = {"Ia": "I_a", "Is": "I_s", "force": r"\lambda"}  # how to print them: the force of infection is λ
+wasit = Model(*sound, *unmatched.values(), where=mass_action, order=compartments, latex=symbols)
+
+# %%
+places = {"S": (0, 2), "V1": (0, 1), "V2": (0, 0), "E": (1.2, 1), "Ia": (2.2, 1.9), "Is": (2.2, 0.1)}
+places |= {"Q": (2.2, 1), "R": (4.1, 1.9), "H": (4.3, 0.45), "D": (3.5, -0.3)}
+note = "Infections are red. No arrow joins S to V₁, and none leads from a compartment to D."
+report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, note=note)
+
+# %% [markdown]
+# ### Adomian's method, on one equation
+#
+# Such equations have no solution in a closed formula. The paper solves them by **Adomian's decomposition**, which we
+# first try on the simplest epidemic. Let $x$ be the share of people who are infected, with no recovery, and let a tenth
+# be infected at the start:
+#
+# $$\frac{dx}{dt} = f(x) = x\,(1 - x), \qquad x(0) = \tfrac{1}{10} .$$
+#
+# Integrate once, and this reads $x(t) = x(0) + \int_0^t f\,dt$. Now write $x$ as a sum of terms,
+# $x = x_0 + x_1 + x_2 + \dots$, and sort $f$ by order too, $f = f_0 + f_1 + \dots$ Matching the two sides gives each
+# term from the earlier ones:
+#
+# $$x_0 = x(0), \qquad x_{k+1} = \int_0^t f_k \, dt .$$
+#
+# To sort $f$, tag the term $x_k$ with $z^k$, put the sum into $f$, and take what multiplies $z^k$. That is **Adomian's
+# polynomial** $f_k$. Here $f_0 = x_0 - x_0^2$ and $f_1 = x_1 - 2 x_0 x_1$. SymPy, Python's library for algebra, can do
+# this for us.
+
+
+# %%
+def polynomial(rate: sp.Expr, known: dict[str, list], k: int) -> sp.Expr:
+    """Adomian's polynomial of order k. `known` has the terms so far of each unknown."""
+    z = sp.Symbol("z")
+    tagged = {sp.Symbol(x): sum(term * z**n for n, term in enumerate(terms)) for x, terms in known.items()}
+    return sp.expand(rate.xreplace(tagged)).coeff(z, k)
+
+
+share, t = sp.symbols("x t")
+so_far = [sp.Rational(1, 10)]
+for k in range(4):
+    f_k = polynomial(share * (1 - share), {"x": so_far}, k)
+    so_far.append(sp.Poly(f_k, t).integrate().as_expr())
+equations({"x": sum(so_far)})
+
+# %% [markdown]
+# Each integral raises the power of $t$ by one, so $x_k$ is a number times $t^k$. Adomian's series is thus the Taylor
+# series of the solution. `adomian_series` runs the same rule on the numbers alone, to any order. This equation also has
+# an exact solution, $x = 1/(1 + 9e^{-t})$, so we can see how good the sums are.
+
+# %%
+simplest = Model(Flow(None, "x", "x * (1 - x)"))
+coefficients_of_x = adomian_series(simplest, {}, {"x": 0.1}, order=40)["x"]
+
+times = np.linspace(0, 6, 121)
+exact_x = {"exact": pd.Series(1 / (1 + 9 * np.exp(-times)), times)}
+sums_of_x = {f"order {k}": pd.Series(polyval(times, coefficients_of_x[: k + 1]), times) for k in (3, 10, 40)}
+restarted_x = {"order 3, begun again each day": adomian_restarted(simplest, {}, {"x": 0.1}, 6, order=3, step=1)["x"]}
+
+panel = Plot("share infected", exact_x, restarted_x, sums_of_x, x="day", limits=(0, 1.2))
+note = "No sum gets past day 4, however many terms it has. The dots follow the exact curve to the end."
+report.figure("simplest", "Adomian's series for the simplest epidemic", panel, note=note)
+
+# %% [markdown]
+# ### Why a series reaches only so far
+#
+# The exact curve is smooth for every real $t$, and yet the sums fly off before day 4. The reason lies among the complex
+# numbers. The denominator $1 + 9e^{-t}$ is zero at $t = \ln 9 \pm i\pi$, and a power series converges only within the
+# distance to the nearest such point, in any direction. That distance is its **radius**, here
+# $\sqrt{(\ln 9)^2 + \pi^2} = 3.83$. Beyond the radius, more terms do harm.
+#
+# The dots show the remedy. Sum the series over a short step, well inside the radius, and begin it again from where it
+# ends. With a small enough step, or enough terms, this is a very accurate way to solve equations.
+#
+# ### The paper's series
+#
+# The paper stops its ten series at $t^3$, and draws curves over 300 days. How far can they reach? We have no exact
+# solution to look at, but we do not need one. Within a radius $r$ the coefficients shrink like $r^{-k}$, so the slope
+# of their logarithm gives $r$. We take the paper's values from the folded cell at the top.
+
+# %% tags=["takeaway"]
+initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
+rates = {name: report.parameters[name] for name in wasit.parameters}
+fallback = "lsoda" if engine == "lsoda" else "auto"  # lets simulate choose a solver that can cope with fast rates
+
+# %%
+terms = adomian_series(wasit, rates, initial, order=240)
+radius = radius_of_convergence(terms)
+
+reach = float(np.clip(1.5 * radius, 1e-3, days))  # we draw a little beyond the radius
+near = simulate(wasit, rates, initial, reach, step=reach / 150, engine=fallback)["S"]
+sums = {f"order {k}": pd.Series(polyval(near.index, terms["S"][: k + 1]), near.index) for k in (3, 10, 40)}
+papers_cubic = read_printed("faisal_series.csv").set_index("compartment").loc["S"]
+sums["printed cubic"] = pd.Series(polyval(near.index, papers_cubic), near.index)
+sums = {name: curve.where(curve.between(-near.max(), 3 * near.max())) for name, curve in sums.items()}
+
+# %%
+beyond = {"beyond the radius": (min(radius, reach), reach)}
+sizes = {"size of the coefficient": terms.abs().max(axis=1)[:41]}
+law = {f"r to the power −k, r = {radius:.2f} days": radius ** -pd.Series(np.arange(41.0))}
+report.figure(
+    "radius",
+    f"No number of terms carries the series beyond {radius:.1f} days",
+    Plot(
+        "susceptible people", {"S": near}, {}, sums, spans=beyond, x="day", limits=(0, 2 * near.max()), title="(a) Sums"
+    ),
+    Plot("size", law, sizes, x="order k", log=True, title="(b) Coefficients"),
+    height=4,
+    caption="More terms follow S for longer, but even order 40 fails just short of the radius.",
+)
+
+# %% [markdown]
+# So one series from day 0 cannot give the paper's long curves. The printed cubic also leaves the solution at once,
+# mainly because it adds the newcomers $\Lambda$ at every order, where a constant belongs in the first alone.
+#
+# ### The paper's main result, and what went wrong
+#
+# The paper concludes that vaccination and quarantine both lower the number of infected people. We can test that on an
+# accurate solution, by switching each off. `counting` adds a running total of any flow to a model.
+
+
+# %%
+def outcome_of(model: Model, rates: dict[str, float], begin: dict[str, float], days: int) -> dict[str, float]:
+    end = simulate(model.counting(cases="e * E"), rates, begin, days, engine="auto").iloc[-1]
+    return {"infectious on the last day": end["Ia"] + end["Is"], "all cases so far": end["cases"]}
+
+
+changes_of = {"the paper's values": {}, "no vaccination": {"p1": 0}, "no quarantine": {"gamma_s": 0, "gamma_a": 0}}
+compared = {name: outcome_of(wasit, rates | change, initial, days) for name, change in changes_of.items()}
+show(pd.DataFrame(compared).T, decimals=1, caption=f"The printed model after {days} days.")
+
+# %% [markdown]
+# At the paper's values, quarantine does lower the number who are infectious, because it moves them to $Q$ sooner. But
+# it prevents almost no cases, because the contact rates are so high that nearly every newcomer is infected anyway.
+# Vaccination changes nothing at all. Its rate $p_1$ is tiny, and a first dose does not take anyone out of $S$. This is
+# about the model, and says nothing against real vaccines or real quarantine.
+#
+# One quick check finds such faults. A flow between compartments is a minus in one equation and a plus in another. So if
+# we **add up all the equations**, only the newcomers and the natural deaths should be left. `balance` gives that sum.
+# Here is what else is left in it, first as printed, and then with three flows in place of the five unmatched terms.
+
+# %% tags=["model"]
+first_doses = Flow("S", "V1", unmatched["first doses never leave S"].rate)
+mended = [*sound, first_doses, *(Flow(x, "D", unmatched[f"deaths in {x} never reach D"].rate) for x in ("Is", "H"))]
+conserving = Model(*mended, where=mass_action, order=compartments)
+
+# %%
+natural = wasit.formula("Lambda - mu * (S + V1 + V2 + E + Ia + Is + Q + H + R)")
+left_over = {r"\text{as printed}": wasit.balance() - natural, r"\text{mended}": conserving.balance() - natural}
+equations({name: rest.expand() for name, rest in left_over.items()}, wasit)
+
+# %% [markdown]
+# The mended model keeps count of everyone. To describe a province, it would still need to start with the province's
+# people, where the paper starts with 54, and to have contact rates that suit so many. The second part builds that
+# version.
+#
+# ### Try it
+#
+# The dashed curves are at the notebook's values. Raise the rates of quarantine, and see which curves fall. Then find
+# the slider that moves the exposed, $E$.
+
+
+# %%
+def what_if(model: Model, rates: dict, begin: dict, before: pd.DataFrame, **changes: float) -> Plot:
+    yours = simulate(model, rates | changes, begin, len(before) - 1, engine="auto")[list(before)]
+    return Plot("people", yours, dashed=before.add_suffix(" before"), x="day")
+
+
+as_it_is = simulate(wasit, rates, initial, days, engine=fallback)[["E", "Ia", "Is"]]
+report.explore(
+    partial(what_if, wasit, rates, initial, as_it_is),
+    Lambda=(Lambda, 0, 200, 1),
+    gamma_s=(gamma_s, 0, 1, 0.02),
+    gamma_a=(0.6, 0, 1, 0.02),
+)
+
+# %% [markdown]
+# ## The paper, checked
+#
+# The lesson is over. This part is for a reader who wants the evidence: it rebuilds every figure and table of the paper,
+# and tests the paper's statements one by one. Its code is folded. To practise instead, skip to the
+# [exercises](#Exercises).
+#
+# Each statement that we test gets a coloured verdict, which you can click for its details. Where the paper's words can
+# be taken in several ways, we try each such *reading*, and call a claim *conditional* if it holds under some of them. A
+# test that decides a main result also gets a *foil*: something plainly wrong, which must fail it. The
+# [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
+# figures, so we drew each figure from its caption.
+#
+# ### The parameters
+#
+# The printed model holds $h$, the vaccinated person's daily risk of infection, constant. So β, τ and N₀ change none of
+# the paper's figures. They matter only where we check Table 2, and in our own versions of the model under “What holds
+# up”.
+
+# %%
+claims = report.claims
+claims.fold_details()
+report.parameter_table()
+
+# %% [markdown]
+# ### Data
 #
 # The paper mentions counts from 13 December 2020 to 14 March 2021, but prints none and compares with none. Its inputs
 # are the starting values and Table 2.
 
 # %% tags=["takeaway"]
-initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
 outside_S = {f"{x}(0)": people for x, people in initial.items() if x != "S" and people}
 if sum(outside_S.values()) >= N0:
     listed = ", ".join(f"{name} = {people:,.0f}" for name, people in outside_S.items())
@@ -123,10 +356,6 @@ meanings = ["susceptible", "one dose", "two doses", "exposed", "infectious, no s
 meanings += ["in quarantine", "dead", "in hospital", "recovered"]
 table_1 = pd.DataFrame({"meaning": meanings, "day 0": initial.values()}, pd.Index(initial, name="variable"))
 report.table(1, table_1, caption="The ten compartments. They start with 54 people in all.")
-
-# %% [markdown]
-# Each test that decides a main result also gets a **foil**: something plainly wrong, which must fail it. A verdict's
-# details say how its foil fared.
 
 # %%
 claims.foil(population=sum(initial.values()) - S0)
@@ -140,83 +369,27 @@ names += " alpha_s alpha_a gamma_s gamma_a psi xi"
 params = {name: report.parameters[name] for name in names.split()}
 calculated = {"Lambda": mu * N0, "mu": 1 / (70 * 365), "h": beta * (tau * Ia0 + Is0) / (N0 - Q0 - H0)}
 table_2 = pd.DataFrame({"value": params, "calculated again": calculated}).rename_axis("parameter")
-report.table(2, table_2, rows=4, caption="Three of the “calculated” values can be calculated again.")
+report.table(2, table_2, rows=4, note="Three of the “calculated” values can be calculated again.")
 
 # %%
 by_population = {"the province": N0 - Q0 - H0, "the starting values": sum(initial.values()) - Q0 - H0}
 claims.test(Lambda=calculated["Lambda"], h=beta * (tau * Ia0 + Is0) / pd.Series(by_population), d=None)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ## Model
+# ### Model
 #
-# Newcomers enter $S$ at the rate $\Lambda$. The infected wait in $E$, then become infectious with symptoms ($I_s$) or
-# without ($I_a$). From there they recover or are quarantined ($Q$), and some go on to hospital ($H$). One dose leads to
-# $V_1$ and a second to $V_2$. Each *flow* below moves people from one compartment to another, at so many a day.
-
-# %% tags=["model"]
-infection = [
-    Flow("S", "E", "force * S", infects=True),
-    Flow("V1", "E", "(1 - eta1) * h * V1", infects=True),
-    Flow("V2", "E", "(1 - eta2) * h * V2", infects=True),
-]
-mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}  # masks lower the contact
-
-# %% tags=["model"]
-illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
-to_hospital = Flow("Q", "H", "q_h * Q")
-care = [Flow("Ia", "Q", "gamma_a * Ia"), Flow("Is", "Q", "gamma_s * Is"), to_hospital]
-recovery = [Flow(x, "R", f"r_{k} * {x}") for x, k in {"Ia": "a", "Is": "s", "Q": "q", "H": "h"}.items()]
-
-# %% tags=["model"]
-compartments = ["S", "V1", "V2", "E", "Ia", "Is", "Q", "D", "H", "R"]
-natural_deaths = [Flow(x, None, f"mu * {x}") for x in compartments if x != "D"]
-sound = [Flow(None, "S", "Lambda"), Flow("V1", "V2", "alpha * p2 * V1"), *infection, *illness, *care, *recovery]
-sound += natural_deaths
-
-# %% [markdown]
-# Five printed terms have no counterpart in another equation, so they come from nowhere or go nowhere. We keep them as
-# printed, and come back to them. $\lambda$, on the last line, is the *force of infection*, a susceptible person's daily
-# risk of being infected.
-
-# %% tags=["model"]
-unmatched = {
-    "first doses never leave S": Flow(None, "V1", "p1 * S"),
-    "deaths at δ never leave Is": Flow(None, "D", "delta * Is"),
-    "who leaves Q enters both H and D": Flow(None, "D", to_hospital.rate),
-    "deaths in Is never reach D": Flow("Is", None, "d * Is"),
-    "deaths in H never reach D": Flow("H", None, "d * H"),
-}
-
-# %% tags=["model"]
-symbols = {"Ia": "I_a", "Is": "I_s", "force": r"\lambda"}
-wasit = Model(*sound, *unmatched.values(), where=mass_action, order=compartments, latex=symbols)
-wasit
+# The lesson builds the model from its flows, and has its diagram, [Figure 1](#The-model). These are its ten equations.
 
 # %%
-places = {"S": (0, 2), "V1": (0, 1), "V2": (0, 0), "E": (1.2, 1), "Ia": (2.2, 1.9), "Is": (2.2, 0.1)}
-places |= {"Q": (2.2, 1), "R": (4.1, 1.9), "H": (4.3, 0.45), "D": (3.5, -0.3)}
-caption = "Infections are red. No arrow joins S to V₁, and none leads from a compartment to D."
-report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, caption=caption)
+wasit
 
 # %% [markdown]
-# ### Adomian's method
+# #### Adomian's polynomials
 #
-# Integrate an equation $dx/dt = f$ once, and it reads $x(t) = x(0) + \int_0^t f\,dt$. Now write each compartment as a sum of
-# terms, $x = x_0 + x_1 + x_2 + \dots$, and sort $f$ by order too, $f = f_0 + f_1 + \dots$ Matching the two sides gives
-#
-# $$x_0 = x(0), \qquad x_{k+1} = \int_0^t f_k \, dt .$$
-#
-# To sort $f$, tag the term $x_k$ with $z^k$, put the sums into $f$, and take what multiplies $z^k$. That is **Adomian's
-# polynomial** $f_k$. It holds only terms that are known by then. For the product $S I_s$ the paper calls it $A_k$.
-
-# %% tags=["teaches"]
-z, t = sp.symbols("z t")
-
-
-def polynomial(rate: sp.Expr, known: dict[str, list], k: int) -> sp.Expr:
-    tagged = {sp.Symbol(x): sum(term * z**n for n, term in enumerate(terms)) for x, terms in known.items()}
-    return sp.expand(rate.xreplace(tagged)).coeff(z, k)
-
+# The paper calls the polynomials of the product $S I_s$ by the letter $A$.
 
 # %%
 letters = {"S": sp.symbols("S_:3"), "Is": sp.symbols("I_{s0} I_{s1} I_{s2}")}
@@ -226,12 +399,12 @@ equations({f"A_{k}": polynomial(wasit.formula("S * Is"), letters, k) for k in ra
 # These are the paper's. $B_k$ is the same with $I_a$. A term such as $\mu S$ gives just $\mu S_k$, and a constant such
 # as $\Lambda$ has no $z$, so it belongs to $f_0$ alone.
 #
-# ### The first two terms, worked
+# #### The first two terms, worked
 #
 # Start from the values of day 0, and apply the rule twice to all ten equations. For $S_1$, put the starting values into
 # the slope of $S$. For $S_2$, put in $A_1$ for $S I_s$, $B_1$ for $S I_a$ and $S_1$ for $S$, and leave out $\Lambda$.
 
-# %% tags=["teaches"]
+# %%
 slopes = {x: rate.subs(params) for x, rate in wasit.equations.items()}
 known = {x: [sp.Float(people)] for x, people in initial.items()}
 for k in range(2):
@@ -243,11 +416,9 @@ for x in ("S", "E"):
     equations({rf"{x}_{k} = \int_0^t {sp.latex(known[x][k].diff(t).n(5))}\, dt": known[x][k].n(5) for k in (1, 2)})
 
 # %% [markdown]
-# Each integral raises the power of $t$ by one. So for these equations $x_k$ is a number times $t^k$, and Adomian's
-# series is the Taylor series of the solution. `adomian_series` runs the same rule on the numbers alone, to any order.
+# We check these against `adomian_series`, and against the paper's worked steps.
 
 # %%
-terms = adomian_series(wasit, params, initial, order=240)
 by_hand = [float(known[x][2].subs(t, 1)) for x in compartments]
 same_order_only = {x: [sp.S.Zero, terms_of_x[1]] for x, terms_of_x in known.items()}
 without_cross_terms = float(sp.integrate(polynomial(slopes["E"], same_order_only, 1), (t, 0, 1)))
@@ -255,10 +426,13 @@ claims.foil(products=np.isclose(without_cross_terms, terms["E"][2], rtol=1e-9))
 claims.test(A0=S0 * Is0, B0=S0 * Ia0, products=np.allclose(by_hand, terms.loc[2], rtol=1e-9))
 claims.test(Q_1=terms["Q"][1], E_1=terms["E"][1], Ia_1=terms["Ia"][1], Ia_2=terms["Ia"][2])
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ## The paper's results
+# ### The paper's results
 #
-# ### The ten series
+# #### The ten series
 #
 # The paper stops at $t^3$.
 
@@ -289,9 +463,9 @@ claims.test(lambda_each_order=float(known["S"][2].subs(t, 1) + Lambda - terms["S
 claims.undo(S_collected=with_57["S"][1] + 2 * 57, lambda_each_order=by_hand[0] - terms["S"][2])
 
 # %% [markdown]
-# The later terms of $V_1$ come out as printed if we keep that extra $57t$, and also set $p_1 = 0.5$. Then $V_1$ gains
-# half of $S$ each day. So its $t^2$ term is $0.5 \times 57/2$, and its $t^3$ term is a sixth of the $t^2$ term of
-# $S$. The printed terms of $H$ come out if $H$ starts at 1 and not at 0.
+# The later terms of $V_1$ come out as printed if we keep that extra $57t$, and set $p_1 = 0.5$ in the third step only.
+# Its $t^2$ term is then $0.5 \times 57/2$, and its $t^3$ term is a sixth of the $t^2$ term of $S$. The first two terms
+# of $H$ come out if $H$ starts at 1 and not at 0. We found both by looking for a match.
 
 # %%
 V1_terms = printed.loc[["V1"], ["t2", "t3"]]
@@ -306,44 +480,23 @@ claims.test(constants=Cells(printed[["t0"]], cubic), H_1=terms["H"][1])
 claims.undo(constants=Cells(printed[["t0"]], from_one), H_1=from_one["t1"]["H"])
 
 # %% [markdown]
-# ### Why the series has a radius
-#
-# The series $1 - t^2 + t^4 - \dots$ adds up to $1/(1 + t^2)$, which is smooth for every real $t$. Yet it diverges beyond
-# $t = 1$, because the function is infinite at $t = \pm i$. A power series converges only within the distance to the
-# nearest such point, in any complex direction. That distance is its **radius** $r$.
-#
-# Products such as $S I_s$ give a solution these points too. We need not find them: the coefficients shrink like
-# $r^{-k}$, so the slope of their logarithm gives $r$. Beyond it the terms $(t/r)^k$ grow, and more of them do harm.
+# Our errata change the equations as well as the arithmetic, so a coefficient that is right for the printed equations
+# may not be right for the corrected ones. Here are the ten series with every erratum applied: $\Lambda = \mu N(0)$,
+# first doses leave $S$, and people in $I_s$, $Q$ and $H$ die at the rate $d$ and enter $D$.
 
 # %%
-radius = radius_of_convergence(terms)
-reach = float(np.clip(1.5 * radius, 1e-3, days))
-near = simulate(wasit, params, initial, reach, step=reach / 150, engine=fallback)["S"]
+corrected = Model(*mended, Flow("Q", "D", "d * Q"), where=mass_action, order=compartments)
+all_errata = adomian_series(corrected, params | {"Lambda": round(mu * N0)}, initial, order=3)
+note = "The coefficients of 1, t, t² and t³, with all our errata applied together."
+report.table("corrected_series", all_errata.T.add_prefix("t").rename_axis("compartment"), digits=7, note=note)
 
 # %%
-sums = {f"order {k}": pd.Series(polyval(near.index, terms["S"][: k + 1]), near.index) for k in (3, 10, 40)}
-sums["printed cubic"] = pd.Series(polyval(near.index, printed.loc["S"].astype(float)), near.index)
-sums = {name: curve.where(curve.between(-near.max(), 3 * near.max())) for name, curve in sums.items()}
-sizes = {"size of the coefficient": terms.abs().max(axis=1)[:41]}
-law = {f"r to the power −k, r = {radius:.2f} days": radius ** -pd.Series(np.arange(41.0))}
-
-# %%
-beyond = {"beyond the radius": (min(radius, reach), reach)}
-report.figure(
-    "radius",
-    f"No number of terms carries the series beyond {radius:.1f} days",
-    Plot(
-        "susceptible people", {"S": near}, {}, sums, spans=beyond, x="day", limits=(0, 2 * near.max()), title="(a) Sums"
-    ),
-    Plot("size", law, sizes, x="order k", log=True, title="(b) Coefficients"),
-    height=4,
-    caption="More terms follow S for longer, but even order 40 fails just short of the radius.",
-)
+claims.fold_details()
 
 # %% [markdown]
-# ### Three hundred days (Figures 2–5)
+# #### Three hundred days (Figures 2–5)
 #
-# The remedy is to sum the series over a short step, and begin it again from where it ends. We check the result against
+# We draw these figures from a restarted series, with more terms and shorter steps than the paper's. We check it against
 # an ordinary integrator, and halve the step while they disagree.
 
 
@@ -364,8 +517,30 @@ for per_day in restarts_a_day * 2 ** np.arange(6):
     if (path := restarted(int(per_day))) is not None:
         say(f"Restarted {per_day} times a day, the series of order {order} agrees with the integrator.")
         break
-claims.foil(reach=float(restarted(1 / 5) is not None))
-claims.test(reach={"one series from day 0": min(radius / days, 1), "restarted": float(path is not None)})
+
+# %% [markdown]
+# The paper speaks of 300 iterations, and the plainest reading of that is its own cubic, begun again each day. We count
+# the days for which such a series keeps every compartment within a tenth of its highest true value.
+
+
+# %%
+def days_followed(order: int, step: int = 1) -> int:
+    exact = simulate(wasit, params, initial, days, engine=fallback)
+    state, allowed = exact.iloc[0], 0.1 * exact.abs().max()
+    for reached in range(step, days + 1, step):
+        state = pd.Series(polyval(step, adomian_series(wasit, params, state.to_dict(), order=order)), exact.columns)
+        if not ((state - exact.iloc[reached]).abs() <= allowed).all():
+            return reached - step
+    return days
+
+
+cubic_days, thirty_days = days_followed(3), days_followed(30)
+say(
+    f"Begun again each day, the cubic lasts {cubic_days} of the {days} days, and a series of order 30 lasts {thirty_days}."
+)
+claims.foil(reach=days_followed(3, step=5) / days)
+claims.test(reach={"one series from day 0": min(radius / days, 1), "restarted": cubic_days / days})
+claims.undo(reach=thirty_days / days)
 
 # %%
 if path is None:
@@ -412,17 +587,15 @@ course(
 )
 claims.test(V1_stays=None, Is_falls=None, positive=path.min(axis=None) >= 0)
 
-# %% [markdown]
-# ## What holds up
-#
-# ### Does the model keep count of its people?
-#
-# A flow between compartments is a minus in one equation and a plus in another. So if we add all ten, only newcomers
-# and natural deaths should be left. What else is left is
-
 # %%
-natural = wasit.formula("Lambda - mu * (S + V1 + V2 + E + Ia + Is + Q + H + R)")
-equations({r"\text{the rest}": (wasit.balance() - natural).expand()}, wasit)
+claims.fold_details()
+
+# %% [markdown]
+# ### What holds up
+#
+# #### Does the model keep count of its people?
+#
+# The lesson showed that it does not. Here is how many people each of the five unmatched terms creates or loses.
 
 # %%
 tallies = {f"leak{k}": flow.rate for k, flow in enumerate(unmatched.values())}
@@ -435,12 +608,7 @@ caption = "Most of the dead never reach D, while D gains people who have not lef
 report.figure("leaks", f"People created (+) and lost (−) in {days} days", panel, height=2.6, caption=caption)
 
 # %% [markdown]
-# Three flows mend that: first doses leave $S$, and the deaths at the rate $d$, and no others, enter $D$.
-
-# %% tags=["model"]
-first_doses = Flow("S", "V1", unmatched["first doses never leave S"].rate)
-mended = [*sound, first_doses, *(Flow(x, "D", unmatched[f"deaths in {x} never reach D"].rate) for x in ("Is", "H"))]
-conserving = Model(*mended, where=mass_action, order=compartments)
+# In the lesson's mend, first doses leave $S$, and the deaths at the rate $d$, and no others, enter $D$.
 
 
 # %%
@@ -453,7 +621,7 @@ claims.test(conserves=conserves(wasit))
 claims.undo(conserves=conserves(conserving))
 
 # %% [markdown]
-# ### A version for a province
+# #### A version for a province
 #
 # The printed contact rates are for each *pair* of people. That suits a village, and infects a province within hours.
 # So a third version takes the paper's own formula, $h = \beta(\tau I_a + I_s)/(N - Q - H)$ with $N$ the living, as the
@@ -473,7 +641,7 @@ R0 = {name: next_generation(model, params, at={"S": starts[name]["S"]}).R0 for n
 show(pd.Series(R0, name="R0 on day 0"), caption="The cases that one case causes. Under 1 an outbreak dies out.")
 
 # %% [markdown]
-# ### What vaccination and quarantine do
+# #### What vaccination and quarantine do
 #
 # The paper says that both lower "the number of infected people". It argues from its graphs, where the infected are
 # $I_a$ and $I_s$. But people in quarantine or in hospital are infected too, and one can also count all who have ever
@@ -510,7 +678,7 @@ panels = []
 for title, formula in zip(titles, measures.values(), strict=True):
     on, off = ({name: path_of.eval(formula)} for name, path_of in on_and_off.items())
     panels.append(Plot("person-days" if "days" in formula else "people", on, dashed=off, x="day", title=title))
-caption = "Quarantine lowers the infectious (a) and their days of illness (b) by about 60%. It raises the number who are ill at one time (c), and leaves the total of cases as it is (d)."
+caption = "Quarantine lowers the infectious (a) and their days of illness (b) by about 60%. As printed, it raises the number who are ill at one time (c), and leaves the total of cases as it is (d)."
 report.figure("quarantine", "Quarantine on and off, under four measures of infection", *panels, caption=caption)
 
 
@@ -528,8 +696,19 @@ report.table("measures", by_measure.rename_axis("measure"), decimals=1, caption=
 
 # %% [markdown]
 # As printed, almost every newcomer is infected, so the total of cases is set by $\Lambda$. Quarantine shortens the time
-# that each spends in $I_a$ or $I_s$, and that is what lowers those curves. People then stay longer in $Q$ than they would
-# have in $I_a$ or $I_s$, which is why more are ill at one time.
+# that each spends in $I_a$ or $I_s$, and that is what lowers those curves.
+#
+# Panel (c) needs care. The paper's text says that people in $I_s$, $Q$ and $H$ all die at the rate $d$, but its
+# equation for $Q$ has no such term. So as printed, people stay in $Q$ far longer than they would have in $I_s$, and
+# that is why more are ill at one time. We try the text's version too.
+
+# %%
+as_worded = Model(*wasit.flows, Flow("Q", None, "d * Q"), where=mass_action)
+all_ill = "Ia + Is + Q + H on the last day"
+ill_as_worded = infected({}, as_worded)[all_ill]
+say(f"""Without quarantine, {by_measure["no quarantine"][all_ill]:,.0f} people are ill on the last day. With it there are
+    {by_measure["Table 2"][all_ill]:,.0f} as printed, and {ill_as_worded:,.0f} if those in Q die at the rate d. That rate is
+    {d:g} a day, so the last number is low because people in quarantine soon die.""")
 
 
 # %%
@@ -540,9 +719,10 @@ def fall(with_it: pd.Series, without: str) -> pd.Series:
 feeble = infected({"gamma_s": gamma_s / 1000, "gamma_a": gamma_a / 1000})
 claims.foil(quarantine=fall(feeble, "no quarantine").max(), neither=fall(feeble, "neither").max())
 by_quarantine = fall(by_measure["Table 2"], "no quarantine")
-claims.test(
-    quarantine=by_quarantine, neither=fall(by_measure["Table 2"], "neither"), fewer_at_large=by_quarantine.iloc[0]
-)
+by_both = fall(by_measure["Table 2"], "neither")
+for falls, without in [(by_quarantine, "no quarantine"), (by_both, "neither")]:
+    falls[f"{all_ill}, if Q dies at d"] = fall(ill_as_worded, without)[all_ill]
+claims.test(quarantine=by_quarantine, neither=by_both, fewer_at_large=by_quarantine.iloc[0])
 
 # %% [markdown]
 # Does the fall come from isolating people, or only from counting them elsewhere? To find out, we let those in quarantine
@@ -584,10 +764,13 @@ outcomes = pd.DataFrame(rows).T.rename_axis(["version", "scenario"])
 caption = "The first two versions infect nearly everyone, whatever is done. In the third the outbreak dies out either way, and quarantine halves its few cases."
 report.table("interventions", outcomes, decimals=2, caption=caption)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
 # These verdicts are about this model. They say nothing against real vaccines or real quarantine.
 #
-# ## The verdicts
+# ### The verdicts
 #
 # Here is what became of each main result, and why.
 
@@ -603,30 +786,14 @@ report.judge()
 
 
 # %% [markdown]
-# ## Try it
-#
-# At the paper's values, isolation lowers the infectious curves but hardly the exposed one, which
-# follows the recruitment. The dashed curves are those of the figures above.
-
-
-# %%
-def what_if(**changes: float) -> Plot:
-    yours = simulate(wasit, params | changes, initial, days, engine=fallback)[["E", "Ia", "Is"]]
-    return Plot("people", yours, dashed=path.loc[yours.index, yours.columns].add_suffix(" before"), x="day")
-
-
-# %%
-report.explore(what_if, Lambda=(Lambda, 0, 200, 1), gamma_s=(gamma_s, 0, 1, 0.02), gamma_a=(0.6, 0, 1, 0.02))
-
-# %% [markdown]
-# ## Take the model with you
+# ### Take the model with you
 #
 # After `from compendium import paper`, the call `p = paper("03")` gives the printed model in any notebook or script, and
 # `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("03", "conserving")` and `paper("03", "per head")`
 # give our two mended versions.
 
 
-# %% tags=["takeaway", "folded"]
+# %% tags=["takeaway"]
 def version(name: str, where: dict[str, str]) -> dict:
     """Ten compartments with the values of Table 2. Our two mended versions start with the whole province."""
     return {
@@ -649,8 +816,15 @@ takeaway = {
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
-# above affects it, and nothing that you do here can harm the notebook.
+# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+#
+# ```python
+# from compendium import paper
+# p = paper("03")
+# ```
+#
+# `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
 # %% [markdown]
 # **1. Predict, and then compute.** Halve the two contact rates of `paper("03")`, `alpha_s` and `alpha_a`. Does the series then

@@ -9,38 +9,29 @@
 # %% [markdown]
 # # 04 · Vaccination in the Kurdistan Region
 #
-# A. S. Mohammed and S. H. A. Khoshnaw, *The Impact of Vaccination on COVID-19 Pandemic in the Kurdistan Region of
-# Iraq: A Mathematical Modelling*.
+# A. S. Mohammed and S. H. A. Khoshnaw, *The Impact of Vaccination on COVID-19 Pandemic in the Kurdistan Region of Iraq:
+# A Mathematical Modelling*.
 #
-# **The question.** Does a six-compartment model with vaccination describe the region's wave of July to December
-# 2021, and what does it say about vaccinating more?
+# **The question.** Does a six-compartment model with vaccination describe the region's wave of July to December 2021,
+# and what does it say about vaccinating more?
 #
 # **The answer.** The model's curve has the shape of the wave, but for reasons that did not occur: vaccinated people
 # fall ill without meeting anyone infectious, and 96% of the population is gone by January. So in this model, more
-# vaccination means more infection. Once infection needs contact, vaccination helps, as the paper advises. Ten of the
-# paper's fifteen elasticities reproduce, and so does what it says of two of its three sensitivity maps.
+# vaccination means more infection. Once infection needs contact, vaccination helps, as the paper advises.
 #
 # ![Infections rise with the vaccination rate in the printed model, and its population collapses](../figures/04_kurdistan_vaccination/extra_vaccination.png)
 #
-# **What stands.** These are the paper's main results, and whether each follows from its own equations and data.
+# In each panel the blue line is the paper's model, and the orange one is that model with one thing changed.
 #
-# - **Stands in part:** the model is close to the counts (in shape only); eq 3.7 is the model's R₀ (its matrices are;
-#   the formula is 1% off); the elasticities show vaccination's effect (one of three has the right sign); nearly all
-#   parameters matter (but its top five are not the model's).
-# - **Does not stand:** the model supports more vaccination.
-# - **Cannot be checked:** the model can predict.
-#
-# **You will learn** how the next-generation matrix gives $\mathcal R_0$, what an elasticity is, and how three kinds
-# of sensitivity differ.
-#
-# Along the way, each statement of the paper that we test gets a coloured verdict, which you can click for its details.
-# Where the paper's words can be taken in several ways, we try each such *reading*, and call a claim *conditional* if it
-# holds under some of them. The [glossary](../docs/glossary.md) explains the words that we use. We worked from a scan of
-# the paper's
-# text and saw none of its figures, so we drew each figure from its caption.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
+# 01](01_sir_three_periods.ipynb), and uses matrices. [The paper, checked](#The-paper,-checked) follows it, and then the
+# [exercises](#Exercises). The folded cells below hold the imports and the paper's values. To try another value, open
+# the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
 import warnings
+from functools import partial
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -61,13 +52,7 @@ from episolve.infer import (
 )
 from episolve.solve import SolverWarning, Steps, simulate_many
 
-# %% [markdown]
-# ## Parameters
-#
-# We give each parameter the meaning that it has in the equations. The paper's Table 1 swaps “reported” and
-# “unreported”, both for γ and δ and for α₁ and α₂.
-
-# %% tags=["parameters"]
+# %% tags=["parameters", "folded"]
 lam: float = 234.83  # λ, recruitment | people/day | (0, 1e6] | Table 1
 beta: float = 0.42  # transmission rate | 1/day | (0, 10] | Table 1
 gamma: float = 0.0281  # from infected to unreported | 1/day | [0, 10] | Table 1
@@ -100,21 +85,255 @@ sobol_samples: int = 512  # a power of 2; 17 runs for each | - | [16, 65536] | s
 seed: int = 0  # of those samples | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
-# %%
+# %% tags=["folded"]
 report = start("04_kurdistan_vaccination", globals())
-claims = report.claims
-report.parameter_table()
 
 # %% [markdown]
-# ## Data
+# ## The lesson
 #
-# Appendix A has 169 days from the region's Ministry of Health.
+# ### The model
+#
+# There are six compartments. $S$ is the susceptible, and $V$ the vaccinated. A new case starts in $I$, without
+# symptoms. Some cases then get symptoms, and are either unreported ($U$) or reported ($W$). $R$ is the recovered.
+# People in $I$ and $U$ spread the disease, while those in $W$ are taken to be isolated.
+#
+# The susceptible are vaccinated at the rate $u_1$, and the protection wears off at the rate $u_2$. Each infectious
+# person would infect $\beta$ people a day if all $N$ people were susceptible. The vaccinated are infected in the same
+# way, but less often: the vaccine's `efficacy` is the share of those infections that it stops.
+
+# %% tags=["model"]
+vaccine = [Flow("S", "V", "u1 * S"), Flow("V", "S", "u2 * V")]
+contact = Flow("S", "I", "beta * S * (I + U) / N", infects=True)
+breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects=True)
+
+# %% [markdown]
+# That last flow is our own. The paper has another in its place, and we come to it once we have seen how a vaccine ought
+# to work. All the other flows are the paper's. Cases move on from $I$ at the rates $\gamma$ and $\delta$. They recover
+# at $\alpha_4$, $\eta_2$ and $\eta_1$, and die of the disease at $d_2$, $\alpha_2$ and $\alpha_1$. Immunity fades at
+# $\alpha_3$. Each day $\lambda$ people are born, and everyone dies naturally at the rate $d_1$. In a `Flow`, `None`
+# stands for the world outside the model.
+
+# %% tags=["model"]
+to_unreported, to_reported = Flow("I", "U", "gamma * I"), Flow("I", "W", "delta * I")
+recovery = {"I": Flow("I", "R", "alpha4 * I"), "U": Flow("U", "R", "eta2 * U"), "W": Flow("W", "R", "eta1 * W")}
+dying = {"I": Flow("I", None, "d2 * I"), "U": Flow("U", None, "alpha2 * U"), "W": Flow("W", None, "alpha1 * W")}
+births, waning = Flow(None, "S", "lam"), Flow("R", "S", "alpha3 * R")
+natural_deaths = [Flow(x, None, f"d1 * {x}") for x in "SVIUWR"]
+
+common = [births, *vaccine, to_unreported, to_reported, *recovery.values(), waning, *dying.values(), *natural_deaths]
+by_contact = Model(contact, breakthrough, *common, order=list("SVIUWR"), latex={"lam": r"\lambda"})
+by_contact
+
+# %% [markdown]
+# We take the paper's rates from the folded cell at the top, with one change for now: we let people live for 70 years.
+
+# %% tags=["takeaway"]
+names = "lam beta gamma delta eta1 eta2 u1 u2 u3 d1 d2 alpha1 alpha2 alpha3 alpha4"
+rates = {name: report.parameters[name] for name in names.split()}
+params = rates | {"N": N}
+initial = {"S": S0, "V": V0, "I": I0, "U": U0, "W": W0, "R": recovered0}
+
+real_lives = 1 / (365 * life_years)
+our_values = params | {"d1": real_lives, "lam": real_lives * N, "efficacy": efficacy}  # births replace the deaths
+
+# %% [markdown]
+# ### Can the disease invade? The next-generation method
+#
+# The *reproduction number* $\mathcal R_0$ is the number of people that one case infects where nobody else is infected.
+# If it is under 1, a few cases die out. In the SIR model we could write it down at once. With three infected
+# compartments we need a method, and it has three steps.
+#
+# **Step 1. Find the state without disease.** Set $I = U = W = R = 0$, and solve $dS/dt = dV/dt = 0$. That tells us how
+# many people are susceptible, and how many are protected, once vaccination has gone on for a long time.
+#
+# **Step 2. Make two matrices.** Split the equations of $I$, $U$ and $W$ into new infections, and all other moves. While
+# cases are few, both parts are linear in $(I, U, W)$. $\mathbf F$ holds the derivatives of the new infections.
+# $\mathbf V$ holds those of the other moves, with leaving counted as positive. It is a matrix, and has nothing to do
+# with the vaccinated, $V$.
+
+# %%
+S, V, I, U, W, R = sp.symbols("S V I U W R")
+without_disease = [by_contact.equations[x].subs({I: 0, U: 0, W: 0, R: 0}).subs(our_values) for x in "SV"]
+at_rest = sp.solve(without_disease, [S, V])
+
+new_cases = sp.Matrix([by_contact.formula(f"{contact.rate} + {breakthrough.rate}"), 0, 0])
+other_moves = new_cases - sp.Matrix([by_contact.equations[x] for x in "IUW"])
+F_matrix = new_cases.jacobian([I, U, W]).subs(at_rest).subs(our_values)  # jacobian is the matrix of derivatives
+V_matrix = other_moves.jacobian([I, U, W]).subs(our_values)
+equations({"S": round(at_rest[S]), "V": round(at_rest[V]), r"\mathbf F": F_matrix.n(3), r"\mathbf V": V_matrix.n(3)})
+
+# %% [markdown]
+# **Step 3. Follow one generation.** Take a case that starts in $I$. The first column of $\mathbf V^{-1}$ gives the days
+# that it will spend, on average, in $I$, $U$ and $W$. $\mathbf F$ turns those days into new cases. So
+# $\mathbf{F V}^{-1}$ takes one generation of cases to the next, and $\mathcal R_0$ is its largest eigenvalue. Here
+# every case starts in $I$, so that is simply its first entry. `next_generation` does all three steps for any model.
+
+# %%
+days_spent = V_matrix.inv()
+by_hand = float((F_matrix * days_spent)[0, 0])
+with_vaccine = next_generation(by_contact, our_values)
+no_vaccine = next_generation(by_contact, our_values | {"u1": 0})
+report.headline("R0 with vaccination, if infection needs contact", with_vaccine.R0)
+say(f"""A case spends {float(days_spent[0, 0]):.2f} days in I, and {float(days_spent[1, 0]):.2f} in U. Our matrices give R₀ =
+    **{by_hand:.3f}**, and `next_generation` gives **{with_vaccine.R0:.3f}**. With no vaccination it is **{no_vaccine.R0:.3f}**.""")
+
+# %% [markdown]
+# ### Which rates matter?
+#
+# An **elasticity** is the per cent change in $\mathcal R_0$ for 1% more of a rate $\omega$. It lets us compare rates of
+# very different sizes:
+#
+# $$\Gamma_\omega = \frac{\partial \mathcal R_0}{\partial \omega} \, \frac{\omega}{\mathcal R_0} .$$
+#
+# $\mathcal R_0$ is proportional to $\beta$, so the elasticity to $\beta$ is exactly 1. A negative one means that
+# raising the rate helps. An elasticity holds only for small changes, so we also draw $\mathcal R_0$ over a whole range
+# of vaccination rates.
+
+# %%
+chosen = {"beta": "β", "u2": "u₂", "u1": "u₁", "efficacy": "efficacy", "d2": "d₂"}
+strengths = elasticities(with_vaccine, our_values)[list(chosen)].rename(chosen)
+
+doses = pd.Series(np.linspace(0, 0.009, 13), index=np.linspace(0, 0.9, 13))  # the index is in per cent
+by_rate = doses.map(lambda rate: next_generation(by_contact, our_values | {"u1": rate}).R0)
+report.figure(
+    "threshold",
+    "What moves R₀, if infection needs contact",
+    Bars("% change in R₀ for 1% more", strengths.to_frame("elasticity"), "(a) Elasticities", labelled="+.2f", mark=0),
+    Plot("R₀", {"R₀": by_rate}, levels={"no growth": 1}, x="u₁, % vaccinated a day", title="(b) Vaccination"),
+    caption="Faster vaccination and a better vaccine lower R₀, and faster waning raises it. A higher death rate d₂ lowers it too, since the dead infect nobody.",
+)
+
+# %% [markdown]
+# ### The paper's model, and its main result
+#
+# The paper differs from what we have done in two ways. The vaccinated fall ill at a fixed rate $u_3$, and its natural
+# death rate $d_1$ is 0.019 a day. It sets the resulting curve of $I$ beside the region's daily cases, and finds them
+# very close.
+
+# %% tags=["model"]
+after_dose = Flow("V", "I", "u3 * V", infects=True)
+sviuwr = Model(contact, after_dose, *common, order=list("SVIUWR"), latex={"lam": r"\lambda"})
+
+# %%
+places = {"S": (0, 1.5), "V": (0, 0), "I": (1.5, 0.4), "U": (3.4, -0.6), "W": (2.6, 0.52), "R": (3.4, 1.5)}
+note = "Infections are red. The one from V has no I or U in its rate: it needs no contact."
+report.figure(1, "The SVIUWR model", Diagram(sviuwr, places), height=4.6, note=note)
 
 # %% tags=["takeaway"]
 appendix = read_printed("mohammed_appendix.csv", mend_values=mend_values)
 counts = appendix.rename(columns={"infected": "cases"})[["cases", "recovered", "deaths"]]
 first_day, days = counts.index[0], len(counts) - 1
-report.table("counts", counts, rows=3, caption="New cases, recoveries and deaths on each day.")
+
+
+# %%
+def against_cases(model: Model, values: dict, begin: dict, cases: pd.Series, **changes: float) -> Plot:
+    curve = simulate(model, values | changes, begin, len(cases) - 1, first_day=cases.index[0])["I"]
+    return Plot("people", {"I in the model": curve}, {"reported daily cases": cases})
+
+
+caption = "The curve has the shape of the wave. But I is a number of people, and the dots are a number a day."
+report.figure("wave", "The paper's model", against_cases(sviuwr, params, initial, counts["cases"]), caption=caption)
+
+# %% [markdown]
+# ### What went wrong
+#
+# A curve can have the right shape for the wrong reasons, so ask what makes it rise, and what makes it fall.
+#
+# **It rises because of the flow $u_3 V$.** That flow infects the vaccinated even when nobody is infectious, so every
+# dose feeds the wave. It also breaks Step 1. With $I = U = W = 0$ we still have $dI/dt = u_3 V > 0$. So this model has
+# *no* state without disease. The method still gives a number, but that number is no longer a threshold: under 1, the
+# disease does not die out.
+#
+# **It falls because the people run out.** One over a rate is the mean wait for its event, so $d_1 = 0.019$ means that a
+# life lasts 53 days. The births $\lambda$ are set for lives of 70 years, and cannot keep up. We can see both causes by
+# taking each away.
+
+
+# %%
+def infections_in(model: Model, values: dict, begin: dict, days: int) -> float:
+    all_infections = " + ".join(flow.rate for flow in model.flows if flow.infects)
+    return simulate(model.counting(total=all_infections), values, begin, days)["total"].iloc[-1]
+
+
+by_doses = {
+    "as printed": doses.map(lambda rate: infections_in(sviuwr, params | {"u1": rate}, initial, days)),
+    "without u₃V": doses.map(lambda rate: infections_in(sviuwr, params | {"u1": rate, "u3": 0}, initial, days)),
+}
+living = {}
+for name, rate in {"as printed": d1, f"lives of {life_years:g} years": real_lives}.items():
+    living[name] = simulate(sviuwr, params | {"d1": rate}, initial, days, first_day=first_day).sum(axis=1)
+
+# %%
+report.figure(
+    "vaccination",
+    "Two features that drive the printed model",
+    Plot(f"infections in {days} days", by_doses, x="u₁, % vaccinated a day", title="(a) Vaccination"),
+    Plot("people alive", living, title="(b) Population", limits=(0, None)),
+    caption="As printed, more doses mean more infections (a), and almost nobody is left by January (b). In the other run of (b) people live long, but the epidemic is then far larger, and a million die of it.",
+)
+
+# %% [markdown]
+# ### The mend
+#
+# The mend is the model that we began with: infection needs contact, and people live long. There vaccination helps, as
+# the paper advises.
+
+# %%
+unprotected = infections_in(by_contact, our_values | {"u1": 0}, initial, days)
+protected = infections_in(by_contact, our_values, initial, days)
+report.headline("infections averted, if infection needs contact", unprotected - protected, "people")
+say(f"""In {days} days there are {unprotected:,.0f} infections with no vaccination, and {protected:,.0f} with it. So a vaccine
+    of efficacy {efficacy:g} averts **{unprotected - protected:,.0f}** of them.""")
+
+# %% [markdown]
+# That is a result about the model, and not yet about the region. With the paper's $d_2$, most cases die before they
+# have symptoms, which is far from the truth. The second part mends that too, and fits the rates to the counts. Two
+# checks would have caught all of this early: **can infection arise from nobody, and is one over each rate a believable
+# time?**
+#
+# ### Try it
+#
+# These sliders move the paper's model. Raise $u_1$, and the wave grows. Set $u_3$ to 0, and it vanishes.
+
+# %%
+report.explore(
+    partial(against_cases, sviuwr, params, initial, counts["cases"]),
+    u1=(0.007, 0, 0.02, 0.0005),
+    u3=(u3, 0, 0.005, 0.0001),
+    beta=(beta, 0.1, 0.6, 0.01),
+    d1=(d1, 0, 0.04, 0.001),
+)
+
+# %% [markdown]
+# ## The paper, checked
+#
+# The lesson is over. This part is for a reader who wants the evidence: it rebuilds every figure and table of the paper,
+# and tests the paper's statements one by one. Its code is folded. To practise instead, skip to the
+# [exercises](#Exercises).
+#
+# Each statement that we test gets a coloured verdict, which you can click for its details. Where the paper's words can
+# be taken in several ways, we try each such *reading*, and call a claim *conditional* if it holds under some of them. A
+# test that decides a main result also gets a *foil*: something plainly wrong, which must fail it. The
+# [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
+# figures, so we drew each figure from its caption.
+#
+# ### The parameters
+#
+# We give each parameter the meaning that it has in the equations. The paper's Table 1 swaps “reported” and
+# “unreported”, both for γ and δ and for α₁ and α₂.
+
+# %%
+claims = report.claims
+claims.fold_details()
+report.parameter_table()
+
+# %% [markdown]
+# ### Data
+#
+# Appendix A has 169 days from the region's Ministry of Health.
+
+# %%
+report.table("counts", counts, rows=3, note="New cases, recoveries and deaths on each day.")
 
 # %% [markdown]
 # Its "hospitalized" column behaves as the active cases: it should move by the new cases less the recoveries and deaths.
@@ -132,13 +351,8 @@ say(
 claims.test(balances=imbalances(read_printed("mohammed_appendix.csv", mend_values=False)))
 
 # %% tags=["takeaway"]
-names = "lam beta gamma delta eta1 eta2 u1 u2 u3 d1 d2 alpha1 alpha2 alpha3 alpha4"
 letters = "λ β γ δ η₁ η₂ u₁ u₂ u₃ d₁ d₂ α₁ α₂ α₃ α₄"
 greek = dict(zip(names.split(), letters.split(), strict=True))
-rates = {name: report.parameters[name] for name in greek}
-params = rates | {"N": N}
-real_lives = 1 / (365 * life_years)
-initial = {"S": S0, "V": V0, "I": I0, "U": U0, "W": W0, "R": recovered0}
 if sum(initial.values()) > N:
     crowded = f"N is {N:,.0f}, but the compartments start with {sum(initial.values()):,.0f} people."
     if beta * S0 / N > 10:  # the most that we allow beta itself
@@ -159,39 +373,13 @@ claims.test({"lambda": N / (365 * 70)}, life=1 / (365 * d1), population=sum(init
 claims.test(start_I=None, start_R=None, other_starts=None)
 
 # %% [markdown]
-# ## Model
+# ### Model
 #
-# $S$ is susceptible and $V$ vaccinated. The infected start in $I$, without symptoms. Some then get symptoms, and are
-# unreported ($U$) or reported ($W$). $R$ is recovered, and immunity fades. The paper lists 17 reactions, and each is
-# a flow here.
-
-# %% tags=["model"]
-vaccine = [Flow("S", "V", "u1 * S"), Flow("V", "S", "u2 * V")]
-contact = Flow("S", "I", "beta * S * (I + U) / N", infects=True)
-after_dose = Flow("V", "I", "u3 * V", infects=True)
-
-# %% tags=["model"]
-to_unreported, to_reported = Flow("I", "U", "gamma * I"), Flow("I", "W", "delta * I")
-recovery = {"I": Flow("I", "R", "alpha4 * I"), "U": Flow("U", "R", "eta2 * U"), "W": Flow("W", "R", "eta1 * W")}
-dying = {"I": Flow("I", None, "d2 * I"), "U": Flow("U", None, "alpha2 * U"), "W": Flow("W", None, "alpha1 * W")}
-common = [
-    Flow(None, "S", "lam"),
-    *vaccine,
-    to_unreported,
-    to_reported,
-    *recovery.values(),
-    Flow("R", "S", "alpha3 * R"),
-]
-common += [*dying.values(), *(Flow(x, None, f"d1 * {x}") for x in "SVIUWR")]
-
-# %% tags=["model"]
-sviuwr = Model(contact, after_dose, *common, order=list("SVIUWR"), latex={"lam": r"\lambda"})
-sviuwr
+# The paper lists 17 reactions, and each is a flow in the lesson, which also has the diagram, [Figure
+# 1](#The-paper's-model,-and-its-main-result). They give these equations (eq 2.6).
 
 # %%
-places = {"S": (0, 1.5), "V": (0, 0), "I": (1.5, 0.4), "U": (3.4, -0.6), "W": (2.6, 0.52), "R": (3.4, 1.5)}
-caption = "Infections are red. The one from V has no I or U in its rate: it needs no contact."
-report.figure(1, "The SVIUWR model", Diagram(sviuwr, places), height=4.6, caption=caption)
+sviuwr
 
 # %%
 eq_2_6 = {
@@ -214,16 +402,17 @@ as_scanned = "beta * S * (I + U)"  # the list of reactions has no N
 claims.test(reactions=gives_eq_2_6(as_scanned), labels=to_unreported.target)
 claims.undo(reactions=gives_eq_2_6(f"{as_scanned} / N"), labels=to_reported.target)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ## The paper's results
+# ### The paper's results
 #
-# ### The basic reproduction number
+# #### The basic reproduction number
 #
-# $\mathcal R_0$ is the number of people that one case infects where nobody else is infected. The **next-generation
-# method** finds it in three steps.
+# The paper takes the lesson's three steps on its own model.
 #
-# **Step 1: the state without disease.** Empty the other compartments, and solve for where $S$ and $V$ rest (eq 3.5).
-# The paper calls that state $E_0$; it is not the state of day 0.
+# **Step 1: the state without disease** (eq 3.5). The paper calls that state $E_0$; it is not the state of day 0.
 
 # %%
 S, V, I, U, W, R = sp.symbols("S V I U W R")
@@ -232,12 +421,8 @@ E0 = sp.solve([sviuwr.equations[x].subs(empty) for x in "SV"], [S, V])
 equations({"S_0": E0[S], "V_0": E0[V], r"dI/dt \text{ there}": sviuwr.equations["I"].subs(empty)}, sviuwr)
 
 # %% [markdown]
-# The last line should be 0. It is not, because the vaccinated fall ill by themselves. So the model has no state without
-# disease, and its $\mathcal R_0$ is a formal number: under 1, the disease still does not die out. Our solver
-# warns of just this. We silence the warning and go on, because the paper does.
-#
-# Each test that decides a main result also gets a **foil**: something plainly wrong, which must fail it. A verdict's
-# details say how its foil fared.
+# The last line should be 0. As the lesson explains, it is not, and so this $\mathcal R_0$ is a formal number. Our
+# solver warns of just this. We silence the warning and go on, because the paper does.
 
 # %%
 with warnings.catch_warnings(action="ignore", category=SolverWarning):  # as said above
@@ -259,14 +444,14 @@ report.table("equilibria", resting, caption="Where the model does come to rest: 
 # %%
 fluxes = [Flow(None, "x", "Y", infects=True), Flow(None, "x", "v_in"), Flow("x", None, "v_out")]
 fluxes = Model(*fluxes, latex={"x": "x_i^I", "Y": "Y_i", "v_in": "v_i^+", "v_out": "v_i^-"})
-caption = "Only the red arrow makes a new case. The others move one that exists."
-report.figure(2, "What enters and leaves an infected compartment", Diagram(fluxes), height=2.2, caption=caption)
+note = "Only the red arrow makes a new case. The others move one that exists."
+report.figure(2, "What enters and leaves an infected compartment", Diagram(fluxes), height=2.2, note=note)
 
 # %% [markdown]
 # While cases are few, both parts are linear in $(I, U, W)$. Their matrices of derivatives are usually called $F$ and $V$;
 # the paper calls them $H$ and $W$. We set them in bold, and write $k_I$, $k_U$ and $k_W$ for the total rates of leaving.
 
-# %% tags=["teaches"]
+# %%
 new_infections = sp.Matrix([sviuwr.formula(f"{contact.rate} + {after_dose.rate}"), 0, 0])
 moves = new_infections - sp.Matrix([sviuwr.equations[x] for x in "IUW"])
 F, transfers = new_infections.jacobian([I, U, W]), moves.jacobian([I, U, W])
@@ -278,9 +463,7 @@ brief = transfers - sp.diag(*leaving.values()) + sp.diag(*k)
 equations({r"\mathbf F": F, r"\mathbf V": brief} | {sp.latex(name): rate for name, rate in leaving.items()}, sviuwr)
 
 # %% [markdown]
-# **Step 3: one generation.** An entry of $\mathbf V^{-1}$ is the days that a case which starts in the column's compartment
-# spends in the row's. $\mathbf F$ turns those days into new cases. $\mathcal R_0$ is the largest eigenvalue of the product,
-# here its first entry.
+# **Step 3: one generation.**
 
 # %%
 generation = (F * brief.inv()).expand()
@@ -321,8 +504,11 @@ claims.foil(matrices=np.isclose(only_I, threshold.R0, atol=0), R0=only_I / thres
 claims.test(matrices=np.isclose(of_matrices, threshold.R0, atol=0), R0=R0["eq 3.7"] / threshold.R0)
 claims.undo(R0=R0["eq 3.7"] / value(swapped))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Rt from the counts
+# #### Rt from the counts
 #
 # $R_t$ is the number that one case infects at the time $t$, estimated from the counts alone. It needs the *serial
 # interval*, the days from one case to the next. The paper used a web tool and gives none. We use Cori's method on the
@@ -340,14 +526,13 @@ intervals = {"4.7 ± 2.9 days": (4.7, 2.9), "4.0 ± 4.8 days": (3.96, 4.75), "7.
 each_Rt = pd.DataFrame({name: reproduction_number(counts["cases"], *si)["mean"] for name, si in intervals.items()})
 claims.test(Rt_falls=(each_Rt < 1).idxmax(), Rt_below=(each_Rt["2021-08-11":] < 1).mean(), caption=first_day)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Elasticities
+# #### Elasticities
 #
-# An **elasticity** is the per cent change in $\mathcal R_0$ for 1% more of a parameter $\omega$ (eq 4.1):
-#
-# $$\Gamma_\omega = \frac{\partial \mathcal R_0}{\partial \omega} \, \frac{\omega}{\mathcal R_0} .$$
-#
-# For the vaccination rate, eq 3.7 gives
+# The paper's eq 4.1 is the lesson's elasticity. For the vaccination rate, eq 3.7 gives
 
 # %%
 ω = sp.Symbol("u1")
@@ -379,8 +564,11 @@ claims.undo(u1_no_effect=held["u1"], u3_d1_raise=held[["u3", "d1"]].min())
 lowers, idle = (table_2.loc[["eta1", "alpha1"]] < 0).all(), (table_2.loc[["eta2", "alpha2"]] == 0).all()
 claims.test(eta_alpha=(lowers & idle).drop("factor held"))
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Sensitivities
+# #### Sensitivities
 #
 # A sensitivity asks the same of a whole curve: how far does the compartment $x$ move if the parameter $k$ does? The
 # paper gives it three scales (eqs 5.2–5.4).
@@ -395,7 +583,7 @@ claims.test(eta_alpha=(lowers & idle).drop("factor held"))
 # a map is the size of a sensitivity, summed over time. The paper gives no horizon, so we use that of its counts.
 
 
-# %% tags=["teaches"]
+# %%
 def sensitivity_map(normalise: str, span: int = horizon, values: dict = params, begin: dict = initial) -> pd.DataFrame:
     slopes = sensitivities(sviuwr, values, begin, span, wrt=list(rates), normalise=normalise, step=0.02)
     areas = pd.Series(np.trapezoid(slopes.abs().fillna(0), slopes.index, axis=0), slopes.columns)
@@ -406,16 +594,22 @@ maps = {normalise: sensitivity_map(normalise) for normalise in ("none", "half", 
 
 # %%
 named_in_a = [("S", "u₁"), ("V", "u₁"), ("S", "d₁")]
+named_in_c = ["β", "η₁", "η₂", "γ", "δ"]
 to_u3, to_u1 = [(x, "u₃") for x in "IUW"], [(x, "u₁") for x in "VIUW"]
 report.figure(
     4,
     "Local sensitivities: the scale decides what seems to matter",
     Heatmap("people / unit × days", maps["none"], "(a) Not normalised: the large compartments stand out", named_in_a),
     Heatmap("share / unit × days", maps["half"], "(b) Half normalised: u₃, u₁ and d₁ stand out", to_u3 + to_u1),
-    Heatmap("% for 1% × days", maps["full"], "(c) Fully normalised: many parameters count"),
+    Heatmap(
+        "% for 1% × days",
+        maps["full"],
+        "(c) Fully normalised: many parameters count",
+        list(product(initial, named_in_c)),
+    ),
     columns=1,
     height=7,
-    caption="Darker is more sensitive. Each cell is summed over the days, so it is far larger than on any one day. Dots mark the cells that the text names.",
+    note="Darker is more sensitive. Each cell is summed over the days, so it is far larger than on any one day. Dots mark the cells that the text names, and in (c) the five columns.",
 )
 
 
@@ -428,14 +622,16 @@ claims.test(map_a=are_largest(named_in_a, maps["none"]), map_b_u3=are_largest(to
 claims.test(map_b_u1=are_largest(to_u1, maps["half"].drop(columns="u₃")))
 
 # %% [markdown]
-# The paper draws two conclusions from panel (c). One is that practically all parameters have a role. It does not say how
-# large a role, so we try four sizes. The other is that five rates of transmission and transition are the most important.
-# We count how many of them are among the five largest sums of a column.
+# The paper draws two conclusions from panel (c). One is that practically all parameters have a role. It does not say
+# how large a role, so we try four sizes. The other is that five rates of transmission and transition are the most
+# important. We count how many of them are among the first five, ranking the columns by their sums, and also by their
+# largest cells.
 
 # %%
-sums, named_in_c = maps["full"].sum(), ["β", "η₁", "η₂", "γ", "δ"]
+sums = maps["full"].sum()
 candidates = {"all parameters": sums, "all, over ten days": sensitivity_map("full", 10).sum()}
 candidates["without death and vaccination rates"] = sums.drop(["d₁", "d₂", "α₁", "α₂", "u₁", "u₂", "u₃"])
+candidates["all, by the largest cell"] = maps["full"].max()
 among_five = {name: each.nlargest(5).index.isin(named_in_c).sum() for name, each in candidates.items()}
 
 # %%
@@ -444,8 +640,11 @@ no_epidemic = sensitivity_map("full", 10, params | {"u1": 0}, {"S": S0}).sum()
 claims.foil(map_c_most=(no_epidemic > 0).mean(), map_c_top=sums.nsmallest(5).index.isin(named_in_c).sum())
 claims.test(map_c_most={name: (sums > size * sums.max()).mean() for name, size in sizes.items()}, map_c_top=among_five)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### The model over time, and against the counts
+# #### The model over time, and against the counts
 
 # %%
 infections = f"{contact.rate} + {after_dose.rate}"
@@ -521,13 +720,15 @@ claims.test(close={name: explained[name] for name in ("I", "I + U + W", "W", "ne
 claims.test(close_recovered={name: explained[name] for name in ("R", "newly recovered, η₁W")})
 claims.test(like_for_like=max(explained["newly reported, δI"], explained["newly recovered, η₁W"]), predicts=None)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ## What holds up
+# ### What holds up
 #
-# ### Why vaccination adds infections, and why the population collapses
+# #### Does vaccination lower infection?
 #
-# The flow $u_3 V$ infects the vaccinated even when nobody is infectious, so every dose feeds the wave. At the paper's
-# values the wave then ends because $d_1$ removes 1.9% of everyone each day, while $\lambda$ is set for lives of 70 years.
+# The lesson showed why it does not in this model. Here are the numbers.
 
 
 # %%
@@ -540,22 +741,6 @@ def infected(**changes: float) -> float:
 
 
 # %%
-doses = pd.Series(np.linspace(0, 0.009, 13), np.linspace(0, 0.9, 13))
-by_doses = {"as printed": doses.map(lambda rate: infected(u1=rate))}
-by_doses["without u₃V"] = doses.map(lambda rate: infected(u1=rate, u3=0))
-living = {"as printed": path[list(initial)].sum(axis=1)}
-living[f"lives of {life_years:g} years"] = variant(d1=real_lives)[list(initial)].sum(axis=1)
-
-# %%
-report.figure(
-    "vaccination",
-    "Two features that drive the printed model",
-    Plot(f"infections in {days} days", by_doses, x="u₁, % vaccinated a day", title="(a) Vaccination"),
-    Plot("people alive", living, title="(b) Population", limits=(0, None)),
-    caption="As printed, more doses mean more infections (a), and almost nobody is left by January (b). In the other run of (b) people live long, but the epidemic is then far larger, and a million die of it.",
-)
-
-# %%
 say(f"""The model has {infected():,.0f} infections, of which {path["breakthrough"].iloc[-1]:,.0f} are of the vaccinated.
     Without vaccination it has {infected(u1=0):,.0f}. Its population ends at {living["as printed"].iloc[-1]:,.0f}.""")
 claims.foil(vaccinate_more=infected(u1=u1) / infected())
@@ -563,8 +748,11 @@ claims.test(vaccinate_more=infected(u1=2 * u1) / infected())
 claims.undo(vaccinate_more=infected(u1=2 * u1, u3=0) / infected(u3=0))
 
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Global sensitivity
+# #### Global sensitivity
 #
 # The sensitivities above are *local*: they move one parameter by a hair. Sobol's method moves all of them at once,
 # here each by up to 25%. It then asks what share of the variation in the result is due to each parameter, alone or
@@ -589,7 +777,7 @@ caption = "Both put the natural death rate first. Sobol's method gives β and d�
 report.figure("sobol", "The six parameters that matter most to the infections", panel, height=3.4, caption=caption)
 
 # %% [markdown]
-# ### A repaired model
+# #### A repaired model
 #
 # What would it take for the model to describe the region? We make four changes.
 #
@@ -602,9 +790,7 @@ report.figure("sobol", "The six parameters that matter most to the infections", 
 # $\alpha_1$ and $I(0)$ to all three series, and keep the other values of Table 1.
 
 # %% tags=["model"]
-breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects=True)
-repaired = Model(contact, breakthrough, *common, order=list("SVIUWR"))
-repaired = repaired.counting(cases=to_reported.rate, recovered=recovery["W"].rate, deaths=dying["W"].rate)
+repaired = by_contact.counting(cases=to_reported.rate, recovered=recovery["W"].rate, deaths=dying["W"].rate)
 
 # %% tags=["takeaway"]
 guess = params | {"d1": real_lives, "lam": real_lives * N, "d2": 0, "delta": 0.15, "eta1": 0.05, "alpha1": 0.001}
@@ -618,11 +804,15 @@ def fit_repaired() -> Fit:
 
 # %%
 best = fit_repaired()
-caption = "An estimate is “determined” if its error is under half of it."
+note = "An estimate is “determined” if its error is under half of it."
 repaired_rates = best.table.assign(error=best.table["error"].map(lambda error: float(f"{error:.2g}")))
-report.table(
-    "repaired_rates", repaired_rates.rename(index={"I": "I(0)"}).rename_axis("parameter"), digits=2, caption=caption
-)
+report.table("repaired_rates", repaired_rates.rename(index={"I": "I(0)"}).rename_axis("parameter"), digits=2, note=note)
+
+
+# %%
+until_november = fit(repaired, counts[:"2021-11-15"], best.params, best.start, free, loss="negbin", starts=1)
+say(f"""Those errors understate the doubt. β is {best.params["beta"]:.2f} here, and {until_november.params["beta"]:.2f} if we fit
+    only the counts up to 15 November.""")
 
 
 # %%
@@ -631,7 +821,7 @@ def against_counts(name: str) -> Plot:
     return Plot("people a day", {"repaired model": best.fitted[name]}, {"reported": counts[name]}, title=title)
 
 
-caption = "The repaired model follows the daily cases and recoveries. It fits the deaths worse than a level line does."
+caption = "The repaired model has the rough shape of the cases and recoveries, but its peak of cases is far too low. It fits the deaths worse than a level line does."
 report.figure(
     "repaired", "The repaired model against the counts", *map(against_counts, counts), height=3.2, caption=caption
 )
@@ -669,11 +859,29 @@ report.table(
 )
 
 # %% [markdown]
-# In the repaired model vaccination lowers cases, by construction. The counts cannot say by how much: with constant
-# contact only the vaccine can end the wave, so the fit credits it. The share averted also rests on the $\delta$ that is
-# held, and on $u_1$, which the paper assumes.
+# With constant contact, the table seems to show that the vaccine ended the wave. But that rests on the paper's
+# $\alpha_3$, by which immunity after an infection lasts only 33 days. The rival is that immunity lasts, and that many
+# cases went unreported. So we fit again with $\alpha_3 = 0$, and with the two rates of the unreported, $\gamma$ and
+# $\eta_2$, as further unknowns.
+
+
+# %%
+def with_lasting_immunity(protection: float) -> float:
+    values = best.params | {"efficacy": protection, "alpha3": 0, "eta2": 0.1}
+    bounds = free | {"gamma": (0.01, 1), "eta2": (0.01, 1)}
+    return fit(repaired, counts, values, best.start, bounds, loss="negbin", dispersion=best.dispersion, starts=1).cost
+
+
+lasting = pd.Series({protection: with_lasting_immunity(protection) for protection in (0, 0.8)}, name="deviance")
+caption = "With lasting immunity, a useless vaccine fits nearly as well as a good one, even at constant contact. Nearly all of the gap in the table above has gone."
+report.table("lasting_immunity", lasting.rename_axis("efficacy").to_frame(), decimals=0, caption=caption)
+
+# %% [markdown]
+# In the repaired model vaccination lowers cases, by construction. The counts cannot say by how much, since less contact
+# or unreported infections explain the wave as well. Counts of cases among the vaccinated and the unvaccinated, with the
+# numbers of each, could say.
 #
-# ## The verdicts
+# ### The verdicts
 #
 # Here is what became of each main result, and why.
 
@@ -690,35 +898,14 @@ report.judge()
 
 
 # %% [markdown]
-# ## Try it
-#
-# From the paper's values, raise $u_1$ and the wave grows; set $u_3$ to 0 and it vanishes.
-
-
-# %%
-def what_if(**changes: float) -> Plot:
-    yours = {"I with your values": variant(**changes)["I"]}
-    return Plot("people", yours, {"reported daily cases": counts["cases"]}, {"Figure 6b": path["I"]})
-
-
-# %%
-report.explore(
-    what_if,
-    u1=(0.007, 0, 0.02, 0.0005),
-    u3=(u3, 0, 0.005, 0.0001),
-    beta=(beta, 0.1, 0.6, 0.01),
-    d1=(d1, 0, 0.04, 0.001),
-)
-
-# %% [markdown]
-# ## Take the model with you
+# ### Take the model with you
 #
 # After `from compendium import paper`, the call `p = paper("04")` gives the printed model in any notebook or script, and
 # `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("04", "repaired")` gives our repaired model, with its
 # fitted rates.
 
 
-# %% tags=["takeaway", "folded"]
+# %% tags=["takeaway"]
 def as_printed() -> dict:
     """Equation 2.6, with the values of Table 1."""
     dated = {"counts": counts, "days": days, "first_day": first_day, "where": {}}
@@ -736,72 +923,80 @@ takeaway = {"printed": as_printed, "repaired": as_repaired}
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
-# above affects it, and nothing that you do here can harm the notebook.
+# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+#
+# ```python
+# from compendium import paper
+# p = paper("04")
+# ```
+#
+# `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
 # %% [markdown]
-# **1. Predict, and then compute.** In `paper("04")` a life lasts 53 days. Set `d1` so that it lasts 70 years. Will the peak
-# of $I$ be lower, a little higher, or many times higher? Write your guess down with its reason, and then run the model.
+# **1. Predict, and then compute.** In the paper's model, suppose that the vaccine's protection wore off twice as fast.
+# Would there be more infections in the 168 days, or fewer? Write your guess down with its reason, and then double `u2`.
+# `p.model.counting(new="a rate")` gives a model with a running total of that rate.
 
 
 # %% tags=["solution"]
 @report.solution
-def long_lives() -> str:
+def faster_waning() -> str:
     from compendium import paper
     from episolve import simulate
 
     p = paper("04")
-    before = simulate(p.model, p.params, p.start, p.days)["I"].max()
-    after = simulate(p.model, p.params | {"d1": 1 / (365 * 70)}, p.start, p.days)["I"].max()
-    assert after > 5 * before
-    return f"""Many times higher: {after:,.0f} and not {before:,.0f}. In the printed model, natural deaths remove nearly 2% of the
-        susceptible and of the vaccinated every day. With long lives those people stay, and can be infected."""
+    model = p.model.counting(new="beta * S * (I + U) / N + u3 * V")
+    before = simulate(model, p.params, p.start, p.days)["new"].iloc[-1]
+    after = simulate(model, p.params | {"u2": 2 * p.params["u2"]}, p.start, p.days)["new"].iloc[-1]
+    assert after < before
+    return f"""Fewer: {after:,.0f} and not {before:,.0f}. In the printed model V is the dangerous place to be, because of the flow u₃V,
+        so leaving it sooner protects people. In a model where infection needs contact, faster waning raises R₀."""
 
 
 # %% [markdown]
-# **2. Derive by hand.** With $u_3 = 0$ the model does have a state without disease. Set $dS/dt = dV/dt = 0$ there, and find
-# $S$. Then write $\mathcal R_0$ as the cases that one case causes while it is in $I$, plus those that it causes in $U$. Check
-# your number with `next_generation` on `paper("04")`.
+# **2. Derive by hand.** `paper("04", "repaired")` is the lesson's model, with rates that are fitted to the counts. Call
+# its reproduction number without vaccination $r$, and the efficacy $e$. From Step 1, find the share $v$ of people who
+# are in $V$. Show that $\mathcal R_0 = r\,(1 - e\,v)$, and find the least $u_1$ that brings $\mathcal R_0$ down to 1.
+# Check it with `next_generation`.
 
 
 # %% tags=["solution"]
 @report.solution
-def R0_by_hand() -> str:
+def least_vaccination() -> str:
     from math import isclose
-    from types import SimpleNamespace
 
     from compendium import paper
     from episolve.infer import next_generation
 
-    p = paper("04")
-    r = SimpleNamespace(**p.params)
-    S = r.lam * (r.u2 + r.d1) / (r.d1 * (r.u1 + r.u2 + r.d1))
-    leaving_I = r.gamma + r.delta + r.d1 + r.d2 + r.alpha4
-    leaving_U = r.eta2 + r.alpha2 + r.d1
-    R0 = r.beta * S / r.N * (1 / leaving_I + r.gamma / leaving_I / leaving_U)
-    assert isclose(R0, next_generation(p.model, p.params | {"u3": 0}).R0)
-    return f"""Adding the two equations gives S + V = λ/d₁, and the second gives V = u₁S/(u₂ + d₁). So S = λ(u₂ + d₁) / (d₁(u₁ + u₂ + d₁)),
-        which is {S:,.0f} people. A case spends 1/k days in I, where k = γ + δ + d₁ + d₂ + α₄. With the chance γ/k it goes on to U,
-        for 1/(η₂ + α₂ + d₁) days. Multiply those days by βS/N, and R₀ = {R0:.4f}. It is tiny because S is, beside an N of six million."""
+    p = paper("04", "repaired")
+    r = next_generation(p.model, p.params | {"u1": 0}).R0
+    v = (1 - 1 / r) / p.params["efficacy"]
+    u1 = (p.params["u2"] + p.params["d1"]) * v / (1 - v)
+    assert isclose(next_generation(p.model, p.params | {"u1": u1}).R0, 1)
+    return f"""dV/dt = 0 gives u₁S = (u₂ + d₁)V, so v = u₁ / (u₁ + u₂ + d₁). F is proportional to S + (1 − e)V = N(1 − ev), which gives
+        the formula. So R₀ = 1 when v = (1 − 1/r) / e, that is, when u₁ = (u₂ + d₁) v / (1 − v). Here r = {r:.2f}, so v = {v:.0%} and
+        u₁ = {u1:.4f} a day. If e is under 1 − 1/r, no rate of vaccination is enough."""
 
 
 # %% [markdown]
-# **3. Change the model.** Make the vaccinated catch the disease only by contact, at a fifth of the rate of the others. Start
-# from `p.model.flows` of `paper("04")`, and replace one flow. `model.counting(new="a rate")` adds a running total of that
-# rate. Does doubling $u_1$ now lower the infections?
+# **3. Change the model.** The model assumes that reported cases infect nobody. In `paper("04", "repaired")`, add a flow
+# by which people in $W$ infect the susceptible at a tenth of the usual rate. `Model(*p.model.flows, your_flow)` builds
+# the result. By how much does $\mathcal R_0$ rise, and why by so much more than a tenth?
 
 
 # %% tags=["solution"]
 @report.solution
-def by_contact() -> str:
+def leaky_isolation() -> str:
     from compendium import paper
-    from episolve import Flow, Model, simulate
+    from episolve import Flow, Model
+    from episolve.infer import next_generation
 
-    p = paper("04")
-    flows = [flow for flow in p.model.flows if flow.rate != "u3 * V"]
-    flows.append(Flow("V", "I", "0.2 * beta * V * (I + U) / N", infects=True))
-    model = Model(*flows).counting(new=" + ".join(flow.rate for flow in flows if flow.infects))
-    usual = simulate(model, p.params, p.start, p.days)["new"].iloc[-1]
-    doubled = simulate(model, p.params | {"u1": 2 * p.params["u1"]}, p.start, p.days)["new"].iloc[-1]
-    assert doubled < usual
-    return f"It does. There are {usual:,.0f} infections at the paper's rate of vaccination, and {doubled:,.0f} at twice that."
+    p = paper("04", "repaired")
+    leaky = Model(*p.model.flows, Flow("S", "I", "0.1 * beta * S * W / N", infects=True))
+    before, after = next_generation(p.model, p.params).R0, next_generation(leaky, p.params).R0
+    assert after > 1.2 * before
+    in_I = 1 / (p.params["gamma"] + p.params["delta"] + p.params["alpha4"])
+    in_W = 1 / (p.params["eta1"] + p.params["alpha1"])
+    return f"""It rises from {before:.2f} to {after:.2f}, or by {after / before - 1:.0%}. A case spends about {in_I:.0f} days in I, but a
+        reported one then spends about {in_W:.0f} days in W. A small leak for a long time adds up."""

@@ -12,36 +12,26 @@
 # S. L. Khalaf and H. S. Flayyih, *Analysis, predicting, and controlling the COVID-19 pandemic in Iraq through SIR
 # model*.
 #
-# **The question.** Do 455 days of counts show that $R_0 < 1$, and how should Iraq vaccinate if a dose takes two weeks
-# to work?
+# **The question.** Do 455 days of counts show that the epidemic will die out, and how should Iraq vaccinate if a dose
+# takes two weeks to work?
 #
-# **The answer.** The printed rates do give $R_0 = 0.94$, but we cannot get those rates from the counts. There are
-# four ways to read the counts, and only one of them gives an $R_0$ below 1. Even then, its interval includes 1. The
-# algorithm, as printed, advises no vaccination at all. With one subscript changed it vaccinates, and with two more
-# mends it finds the optimum. That optimum vaccinates more people than there are.
+# **The answer.** The paper's rates give a reproduction number of 0.94, so its model's epidemic dies out. But we cannot
+# get those rates from the counts, and another wave came in July 2022. The paper's algorithm, as printed, advises no
+# vaccination at all. Once it is mended it finds the best plan, but that plan needs about a hundred times the doses that
+# Iraq could give.
 #
-# ![The best share of the susceptible to vaccinate on each day](../figures/05_delayed_vaccination/fig_07.png)
+# ![The best plan with and without a limit on the doses, and the infectious people under each](../figures/05_delayed_vaccination/extra_supply.png)
 #
-# **What stands.** These are the paper's main results, and whether each follows from its own equations and data.
-#
-# - **Stands:** the printed rates give R₀ = 0.94 (arithmetic only).
-# - **Stands in part:** the epidemic dies out (at the printed rates, not by the counts).
-# - **Does not stand:** the counts give the printed rates; the model matches later recoveries; the printed algorithm
-#   finds the optimum.
-# - **Cannot be checked:** its plan, once corrected, lowers infection (but any vaccination would).
-#
-# **You will learn** how a model is fitted by least squares, how Pontryagin's principle handles a delay, and how a
-# forward–backward sweep solves it.
-#
-# Along the way, each statement of the paper that we test gets a coloured verdict, which you can click for its details.
-# Where the paper's words can be taken in several ways, we try each such *reading*, and call a claim *conditional* if it
-# holds under some of them. The [glossary](../docs/glossary.md) explains the words that we use. We worked from a scan of
-# the paper's
-# text and saw none of its figures, so we drew each figure from its caption.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
+# 01](01_sir_three_periods.ipynb), and [notebook 02](02_isolation_and_weather.ipynb) is a gentler start on optimal
+# control. [The paper, checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells
+# below hold the imports and the paper's values. To try another value, open the second one, change it, and run the
+# notebook again.
 
 # %% tags=["folded"]
 import warnings
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -49,7 +39,7 @@ import sympy as sp
 from scipy import signal, stats
 
 from compendium import own_counts, read_printed, running_totals, start
-from compendium.report import Diagram, Plot, equations, say, show
+from compendium.report import Diagram, Plot, day, equations, say, show
 from episolve import Flow, Model, simulate
 from episolve.infer import Fit, bootstrap, elasticities, equilibria, fit, next_generation, profile_interval
 from episolve.solve import (
@@ -62,13 +52,7 @@ from episolve.solve import (
     solve_by_transcription,
 )
 
-# %% [markdown]
-# ## Parameters
-#
-# β, γ and ε are the printed rates. They drive the vaccination plan, and do not change our own fits. The delay τ, the
-# costs D₁ and D₂, the efficacy ρ and the horizon change only the plan.
-
-# %% tags=["parameters"]
+# %% tags=["parameters", "folded"]
 N0: float = 41828817  # N(0), population | people | [1000, 1e10] | Section 2
 Lambda: float = 1635  # births | people/day | (0, 1e7] | Section 2
 d: float = 1 / (71.08 * 365)  # natural death rate | 1/day | (0, 0.01] | Section 2
@@ -87,6 +71,8 @@ bootstrap_samples: int = 100  # refits for each interval | - | [10, 100000] | se
 block_days: int = 45  # residuals resampled together | days | [1, 200] | setting
 seed: int = 0  # of the random starts and the bootstrap | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
+
+# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
 data: str = ""  # your own file of counts | - | file | ours
 region: str = ""  # the place to take from that file | - | - | setting
 columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
@@ -99,14 +85,273 @@ weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
 gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
-# %%
+# %% tags=["folded"]
 report = start("05_delayed_vaccination", globals())
-claims = report.claims
-report.parameter_table()
+
+# %% [markdown]
+# ## The lesson
+#
+# ### The model
+#
+# People are susceptible ($S$), infectious ($I$) or recovered ($R$), and $N = S + I + R$ is all who are alive. Each
+# infectious person would infect $\beta$ people a day if everyone were susceptible. A case recovers at the rate
+# $\gamma$, or dies of the disease at the rate $\epsilon$. Each day $\Lambda$ people are born, and everyone dies
+# naturally at the rate $d$. In a `Flow`, `None` stands for the world outside the model.
+
+# %% tags=["model"]
+infection = Flow("S", "I", "beta * S * I / N", infects=True)
+recovery, dying = Flow("I", "R", "gamma * I"), Flow("I", None, "epsilon * I")
+flows = [Flow(None, "S", "Lambda"), infection, recovery, dying, *(Flow(x, None, f"d * {x}") for x in "SIR")]
+living = {"N": "S + I + R"}
+sir = Model(*flows, where=living)
+sir
+
+# %%
+diagram = Diagram(sir, {"S": (0, 0), "I": (1.1, 0), "R": (2.2, 0)})
+report.figure(1, "The SIR model", diagram, height=2.5, note="A case ends by recovery, at γ, or by death, at d + ε.")
+
+# %% [markdown]
+# ### The paper's first result: the epidemic will die out
+#
+# A case lasts $1/(\gamma + \epsilon + d)$ days, so it infects $R_0 = \beta / (\gamma + \epsilon + d)$ people in all.
+# The paper fits its three rates to Iraq's counts from January 2021 to March 2022, and they are in the folded cell at
+# the top. They give $R_0 = 0.94$. That is under 1, so cases do not replace themselves. The paper seems to let each
+# day's new cases stand for $I$. So we run the model from the 902 new cases of 1 January 2021, and set $I$ beside the
+# reported ones, including those that came after the paper.
+
+# %%
+rates = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
+begin = {"S": N0 - 902, "I": 902, "R": 0}
+two_years = simulate(sir, rates, begin, days=729, first_day="2021-01-01")
+
+in_the_paper = read_printed("khalaf_appendix.csv", mend_values=mend_values)["infected"]
+afterwards = read_printed("iraq_2022_cumulative.csv")["confirmed"].diff().dropna()[:"2022-12-31"]
+weekly_mean = pd.concat([in_the_paper, afterwards]).rolling(7).mean()
+
+after = {"after the paper's counts": (afterwards.index[0], afterwards.index[-1])}
+panel = Plot("new cases a day", {"I in the model": two_years["I"]}, {"reported": weekly_mean}, spans=after)
+caption = "The dots are means of seven days. Iraq had three waves in the paper's months, and a fourth after them. The model has none."
+report.figure("what_came", "One set of rates against four waves", panel, caption=caption)
+
+# %% [markdown]
+# With constant rates and $R_0$ under 1, this model can only fall. No single set of rates can follow several waves, so
+# an $R_0$ that is fitted to all of them does not tell us what comes next.
+#
+# ### The best way to vaccinate
+#
+# Now vaccinate a share $u(t)$ of the susceptible each day. We are free to choose it, so it is called the **control**.
+# The vaccine works in a share $\rho$ of people. Illness and vaccination both have a price, and we look for the plan
+# with the least total cost up to a last day $t_f$:
+#
+# $$J = \int_0^{t_f} \Big( D_1 I + \frac{D_2}{2} u^2 \Big)\, dt, \qquad 0 \le u \le 1 .$$
+#
+# $D_1$ is the cost of one person's day of illness. $D_2$ weighs the effort, which is squared because hurrying is dear.
+# Start with the simplest case: a dose works at once, $N$ is constant, and nobody is born. With
+# $k = \gamma + \epsilon + d$,
+#
+# $$\frac{dS}{dt} = -\frac{\beta S I}{N} - \rho u S, \qquad \frac{dI}{dt} = \frac{\beta S I}{N} - k I .$$
+#
+# A dose today changes the illness of every later day. *Pontryagin's principle* sums that up in two prices, called
+# **costates** or adjoints: $p_1(t)$ and $p_2(t)$ are the future cost of one more person in $S$ and in $I$. The
+# **Hamiltonian** is today's cost, plus each compartment's change at its price:
+#
+# $$H = D_1 I + \frac{D_2}{2} u^2 + p_1 \frac{dS}{dt} + p_2 \frac{dI}{dt} .$$
+#
+# The principle says that each price obeys $dp/dt = -\partial H/\partial x$, where $x$ is its compartment. Notebook 02
+# derives this. The prices are 0 on the last day, since no future is left. And the best $u$ has
+# $\partial H/\partial u = 0$. Working those out gives
+#
+# $$\frac{dp_1}{dt} = (p_1 - p_2)\frac{\beta I}{N} + \rho u\,p_1, \qquad \frac{dp_2}{dt} = -D_1 + (p_1 - p_2)\frac{\beta S}{N} + k\,p_2, \qquad u = \frac{\rho\,p_1 S}{D_2} .$$
+#
+# The last is the *control law*: vaccinate in proportion to the future cost that the susceptible carry.
+#
+# ### The forward–backward sweep
+#
+# We know $S$ and $I$ at the start, and the prices at the end, and each needs the other. So we guess $u$, run the
+# compartments forward, and run the prices backward. Each run is by Euler's method, which adds a small step of time
+# multiplied by each slope.
+
+
+# %%
+def forward(u: np.ndarray, beta: float, k: float, rho: float, begin: dict[str, float], step: float) -> np.ndarray:
+    S, I, N = begin["S"], begin["I"], sum(begin.values())
+    rows = []
+    for share in u.tolist():
+        rows.append((S, I, N))
+        infections = beta * S * I / N
+        S, I = S - step * (infections + rho * share * S), I + step * (infections - k * I)
+    return np.array(rows)
+
+
+def backward(u: np.ndarray, rows: np.ndarray, beta: float, k: float, rho: float, D1: float, step: float) -> np.ndarray:
+    p1, p2, prices = 0.0, 0.0, []
+    for share, (S, I, N) in zip(u[::-1].tolist(), rows[::-1].tolist(), strict=True):  # from the last day to the first
+        prices.append(p1)
+        slope_1 = (p1 - p2) * beta * I / N + rho * share * p1
+        slope_2 = -D1 + (p1 - p2) * beta * S / N + k * p2
+        p1, p2 = p1 - step * slope_1, p2 - step * slope_2
+    return np.array(prices[::-1])
 
 
 # %% [markdown]
-# ## Data
+# The control law then gives a better $u$, and we repeat. We move only a tenth of the way to it each time. That is
+# called *damping*, and without it the guesses can swing to and fro for ever.
+
+
+# %%
+def sweep(beta: float, k: float, rho: float, D1: float, D2: float, begin: dict[str, float]) -> pd.DataFrame:
+    """Each column is one round's guess of u, over 150 days."""
+    step = 0.25
+    times = np.arange(0, 150, step)
+    guesses = [np.zeros(len(times))]
+    while len(guesses) < 300:
+        u = guesses[-1]
+        rows = forward(u, beta, k, rho, begin, step)
+        by_the_law = np.clip(rho * backward(u, rows, beta, k, rho, D1, step) * rows[:, 0] / D2, 0, 1)
+        if np.abs(by_the_law - u).max() < 1e-4:
+            break
+        guesses.append(u + 0.1 * (by_the_law - u))
+    else:
+        say("**The sweep did not settle in 300 rounds, so its last guess is not the best plan.**")
+    return pd.DataFrame(np.transpose(guesses), times)
+
+
+guesses = sweep(beta, gamma + epsilon + d, rho, D1, D2, begin)
+
+# %% [markdown]
+# Is the result really the best? We check it by a method that uses no costates. *Transcription* hands the compartments
+# and the control of every day to a general optimiser, as so many unknowns. We give it the paper's whole model. There a
+# dose takes $\tau$ days to work, so today's flow from $S$ to $R$ is set by the doses of $\tau$ days ago. With
+# $\tau = 0$ it should agree with our sweep.
+
+# %% tags=["model"]
+vaccinated = Model(*flows, Flow("S", "R", "rho * u(t - tau) * S(t - tau)"), where=living)
+cost = "D1 * I + D2 / 2 * u**2"
+
+
+# %%
+def best_plan(model: Model, cost: str, values: dict, begin: dict, days: int, *limits: str) -> pd.DataFrame:
+    """Each limit is a formula that must not go below 0. Those on S and I keep the search among real people."""
+    step = 1 / np.ceil(
+        2 * (values["gamma"] + values["epsilon"]) + 1e-9
+    )  # a day, unless the rates are too fast for that
+    task = ControlProblem(model, values, begin, cost, days, step=step, nonnegative=["S", "I + 1", *limits])
+    return solve_by_transcription(task).path
+
+
+plan_values = rates | {"rho": rho, "tau": tau, "D1": D1, "D2": D2}
+at_once = best_plan(vaccinated, cost, plan_values | {"tau": 0}, begin, 150)
+
+rounds = {"the last round": guesses.iloc[:, -1].loc[:60]}
+early = guesses.loc[:60, guesses.columns.isin([1, 10])].add_prefix("round ")
+panel = Plot("u, share of S a day", rounds, {"transcription": at_once["u"].loc[:60]}, early, x="day")
+caption = "The guesses settle on the plan that the optimiser finds: vaccinate hard at once, and then ease off."
+report.figure("sweep", "The sweep, when a dose works at once", panel, caption=caption)
+
+# %% [markdown]
+# ### The delay
+#
+# With the paper's delay, a dose that is given today saves the price that holds $\tau$ days from now. So the control law
+# looks ahead: $u(t) = \rho\,\big(p_1(t + \tau) - p_3(t + \tau)\big)\,S(t) / D_2$, where $p_3$ is the price of a person
+# in $R$. Nothing can be done for those who fall ill in the first $\tau$ days.
+
+# %%
+diagram = Diagram(vaccinated, {"S": (0, 0), "I": (1, -0.6), "R": (2, 0)})
+note = "The new arrow bypasses I. Its rate is set by the doses of τ days ago."
+report.figure(3, "The SIR model with delayed vaccination", diagram, height=3.3, note=note)
+
+# %% [markdown]
+# ### What went wrong, and the mend
+#
+# The paper prints this law with $p_2$ where $p_3$ belongs. That values a dose as if it moved a person into $I$, which
+# never pays, so the printed algorithm vaccinates nobody. It may well be only a misprint, and the second part goes
+# through it.
+#
+# The deeper trouble is in the question. Nothing in the cost limits how many doses there are. Iraq really gave about
+# 45,000 a day from March 2021 to March 2022 ([our source](../data/README.md)). So we solve the problem twice: as the
+# paper poses it, and with that limit on the daily doses, $uS$.
+
+# %%
+plans = {
+    "no vaccination": simulate(vaccinated, plan_values | {"u": 0}, begin, 150).assign(u=0),
+    "no limit on doses": best_plan(vaccinated, cost, plan_values, begin, 150),
+    "45,000 doses a day": best_plan(vaccinated, cost, plan_values, begin, 150, "45000 - u * S"),
+}
+doses_given = {name: plan["u"] * plan["S"] / 1e6 for name, plan in plans.items()}
+ill = {name: plan["I"] for name, plan in plans.items()}
+report.figure(
+    "supply",
+    f"The best plan, if a dose takes {tau} days to work",
+    Plot("million doses a day", doses_given, x="day", title="(a) Doses"),
+    Plot("infectious people", ill, x="day", title="(b) Illness"),
+    caption="With no limit, the plan gives millions of doses a day. At Iraq's real pace, the doses hardly show on this scale.",
+)
+
+
+# %%
+def infections_under(plan: pd.DataFrame, beta: float) -> float:
+    each_day = beta * plan["S"] * plan["I"] / (plan["S"] + plan["I"] + plan["R"])
+    return np.trapezoid(each_day, plan.index)
+
+
+outcome = pd.DataFrame({"infections": {name: infections_under(plan, beta) for name, plan in plans.items()}})
+outcome["averted"] = outcome["infections"]["no vaccination"] - outcome["infections"]
+outcome["most doses a day"] = {name: 1e6 * doses.max() for name, doses in doses_given.items()}
+report.headline("infections averted in 150 days", outcome["averted"]["no limit on doses"], "people")
+report.headline("infections averted with Iraq's doses", outcome["averted"]["45,000 doses a day"], "people")
+show(outcome, decimals=0, caption="The three plans, over 150 days.")
+
+# %% [markdown]
+# An optimum is only as good as the problem that it solves. Before you trust one, **turn it into numbers that a health
+# ministry would know**, such as doses a day and infections averted, and put the real limits into the problem. Remember
+# too that these plans rest on rates that did not follow Iraq's waves.
+#
+# ### Try it
+#
+# Each position of the sliders shows the best plan over 49 days, with no limit on the doses. The dashed curves are at
+# the notebook's values. Does a weaker vaccine call for more doses, or for fewer?
+
+
+# %%
+def what_if(solve: Callable[[dict], pd.DataFrame], values: dict, before: pd.DataFrame, **changes: float) -> list[Plot]:
+    yours, axes = solve(values | changes), {"u": "u, share of S a day", "I": "infectious people"}
+    return [Plot(y, {"your values": yours[x]}, dashed={"before": before[x]}, x="day") for x, y in axes.items()]
+
+
+seven_weeks = partial(best_plan, vaccinated, cost, begin=begin, days=49)
+report.explore(
+    partial(what_if, seven_weeks, plan_values, seven_weeks(plan_values)),
+    on_release=True,
+    tau=(7, 0, 28, 1),
+    rho=(rho, 0.1, 1, 0.05),
+    D2=(D2, 10, 1000, 10),
+)
+
+# %% [markdown]
+# ## The paper, checked
+#
+# The lesson is over. This part is for a reader who wants the evidence: it rebuilds every figure and table of the paper,
+# and tests the paper's statements one by one. Its code is folded. To practise instead, skip to the
+# [exercises](#Exercises).
+#
+# Each statement that we test gets a coloured verdict, which you can click for its details. Where the paper's words can
+# be taken in several ways, we try each such *reading*, and call a claim *conditional* if it holds under some of them. A
+# test that decides a main result also gets a *foil*: something plainly wrong, which must fail it. The
+# [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
+# figures, so we drew each figure from its caption.
+#
+# ### The parameters
+#
+# β, γ and ε are the printed rates. They drive the vaccination plan, and do not change our own fits. The delay τ, the
+# costs D₁ and D₂, the efficacy ρ and the horizon change only the plan.
+
+# %%
+claims = report.claims
+claims.fold_details()
+report.parameter_table()
+
+# %% [markdown]
+# ### Data
 #
 # The appendix has daily counts from 1 January 2021 to 31 March 2022. We mend 13 dates and 11 values, each with its
 # evidence in `data/errata.csv`. Johns Hopkins University gives the totals of 2020.
@@ -144,29 +389,16 @@ show(daily.sum().to_frame(f"in {len(daily)} days").T, decimals=0, caption="Under
 claims.test(days=daily.index.nunique(), Lambda=d * N0)
 claims.undo(Lambda=N0 / (70.08 * 365))
 
-# %% [markdown]
-# ## Model
-#
-# This is the SIR model of [notebook 01](01_sir_three_periods.ipynb), with births $\Lambda$, natural deaths at the rate $d$,
-# and deaths of the disease at the rate $\epsilon$ (eq 2.1). $R$ now holds only the recovered. The paper writes $X_S$,
-# $X_I$ and $X_R$ for $S$, $I$ and $R$.
-
-# %% tags=["model"]
-infection = Flow("S", "I", "beta * S * I / N", infects=True)
-recovery, dying = Flow("I", "R", "gamma * I"), Flow("I", None, "epsilon * I")
-flows = [Flow(None, "S", "Lambda"), infection, recovery, dying, *(Flow(x, None, f"d * {x}") for x in "SIR")]
-living = {"N": "S + I + R"}
-sir = Model(*flows, where=living)
-sir
-
 # %%
-diagram = Diagram(sir, {"S": (0, 0), "I": (1.1, 0), "R": (2.2, 0)})
-report.figure(1, "The SIR model", diagram, height=2.5, caption="A case ends by recovery, at γ, or by death, at d + ε.")
+claims.fold_details()
 
 # %% [markdown]
-# ## The paper's results
+# ### The paper's results
 #
-# ### From counts to compartments (eqs 2.2 and 2.3)
+# #### From counts to compartments (eqs 2.2 and 2.3)
+#
+# The model is the lesson's (eq 2.1), and [Figure 1](#The-model) is there. The paper writes $X_S$, $X_I$ and $X_R$ for
+# $S$, $I$ and $R$.
 #
 # Nobody counts the susceptible. So the paper steps the population on by births and natural deaths, and takes $S$ as
 # what is left of it. A tilde marks an observed value.
@@ -186,8 +418,8 @@ def compartments(I: pd.Series, R: pd.Series) -> pd.DataFrame:
 # %% [markdown]
 # The appendix has *new* cases and recoveries, while $I$ and $R$ are *numbers of people*. The paper does not say how it
 # gets from one to the other. The daily counts may stand for them directly; or $I$ is the active cases; or both are
-# running totals, without or with those of 2020. Active cases are all cases less the recovered and the dead. We try all
-# four readings.
+# running totals, without or with those of 2020. Active cases are all cases less the recovered and the dead. We try
+# these four readings.
 
 # %% tags=["takeaway"]
 readings = {"daily": compartments(daily["cases"], daily["recovered"])}
@@ -196,7 +428,7 @@ for name, sums in {"cumulative": totals, **more_readings}.items():
     readings[name] = compartments(sums["cases"], sums["recovered"])
 
 # %% [markdown]
-# ### The fit (eq 2.4)
+# #### The fit (eq 2.4)
 #
 # Start the model at the first day's values, and find the three rates with the least sum of squared misses:
 #
@@ -245,13 +477,24 @@ caption = "Each reading gives quite different rates. The last column divides the
 report.table("fits", estimates, decimals=3, caption=caption)
 
 # %% [markdown]
-# Each test that decides a main result also gets a **foil**: something plainly wrong, which must fail it. Here it is a fit
-# to the daily counts of the first 110 days alone, in which the first wave rose.
+# The foil here is a fit to the daily counts of the first 110 days alone, in which the first wave rose.
 
 # %%
 rising = fit(sir, readings["daily"][:110], printed, day_0(readings["daily"]), free, starts=1).estimates
 claims.foil(rising, subsides=R0_of(rising))
-claims.test(beta=estimates["beta"], gamma=estimates["gamma"], epsilon=estimates["epsilon"], subsides=estimates["R0"])
+tried = estimates[[*free, "R0"]].copy()
+if not data:
+    less_the_dead = least_squares(readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum()))
+    tried.loc["daily, with the dead taken off S"] = [
+        *less_the_dead.estimates[list(free)],
+        R0_of(less_the_dead.estimates),
+    ]
+    say(
+        """The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
+        reading gives the rates {:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}. That R₀ is near the printed one, but the rates are not. We
+        found this among some thirty variants, so it confirms nothing.""".format(*tried.iloc[-1])
+    )
+claims.test(beta=tried["beta"], gamma=tried["gamma"], epsilon=tried["epsilon"], subsides=tried["R0"])
 claims.test(fatality=epsilon / (gamma + epsilon + d) / (totals["deaths"].iloc[-1] / totals["cases"].iloc[-1] or np.nan))
 
 
@@ -287,8 +530,11 @@ if not data:
         {short:,.0f} short of the counts. For the 45 later days it gives {each_day[len(daily) :].sum():,.0f} recoveries,
         where the printed total leaves room for {2_299_985 - totals["recovered"].iloc[-1]:,.0f}.""")
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Equilibria, R₀ and elasticities
+# #### Equilibria, R₀ and elasticities
 #
 # From here on we use the rates that the paper prints.
 
@@ -352,30 +598,22 @@ for name, rate in {"the stated d": d, "d solved from R₀": beta / 0.9422661124 
 claims.test(pd.DataFrame(digits).loc[["R0", "elasticity_epsilon", "elasticity_gamma"]].to_dict("index"))
 claims.test(elasticity_beta=indices["beta"])
 
-# %% [markdown]
-# ### Vaccination with a delay
-#
-# Each day a share $u$ of the susceptible is vaccinated, and is immune $\tau$ days later (eq 4.1). So today's flow from $S$
-# to $R$ depends on the past. The aim is the least cost, which weighs illness against the effort of vaccinating:
-#
-# $$J = \int_0^{t_f} \Big( D_1 I + \frac{D_2}{2} u^2 \Big)\, dt, \qquad 0 \le u \le 1 \qquad (4.2).$$
+# %%
+claims.fold_details()
 
-# %% tags=["model"]
-vaccinated = Model(*flows, Flow("S", "R", "rho * u(t - tau) * S(t - tau)"), where=living)
-cost = "D1 * I + D2 / 2 * u**2"
-vaccinated
+# %% [markdown]
+# #### Vaccination with a delay
+#
+# The model (eq 4.1), its cost (eq 4.2) and [Figure 3](#The-delay) are in the lesson. These are its equations.
 
 # %%
-diagram = Diagram(vaccinated, {"S": (0, 0), "I": (1, -0.6), "R": (2, 0)})
-caption = "The new arrow bypasses I. Its rate is set by the doses of τ days ago."
-report.figure(3, "The SIR model with delayed vaccination", diagram, height=3.3, caption=caption)
+vaccinated
 
 # %% [markdown]
-# ### The Hamiltonian and its delayed adjoint
+# #### The Hamiltonian and its delayed adjoint
 #
-# Pontryagin's principle gives each compartment a **costate**, or adjoint: $p_1$, $p_2$ and $p_3$ are the future cost of one
-# more person in $S$, $I$ and $R$. The **Hamiltonian** is today's cost plus each compartment's change at that price (eq 4.3).
-# We write $u_\tau$ and $S_\tau$ for the values of $\tau$ days ago.
+# Here the Hamiltonian has all three compartments and their costates (eq 4.3). We write $u_\tau$ and $S_\tau$ for the
+# values of $\tau$ days ago.
 
 # %%
 S, I, R, u, u_ago, S_ago, t = sp.symbols("S I R u u_tau S_tau t")
@@ -412,14 +650,13 @@ equations({f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1
 # The last line is clipped to $[0, 1]$. It says: vaccinate in proportion to the future cost that is saved by moving one
 # person from $S$ to $R$.
 #
-# ### Algorithm 4.1, with a switch for each mend
+# #### Algorithm 4.1, with a switch for each mend
 #
-# The states are known at the start, the costates at the end, and each needs the other. A **forward–backward sweep**
-# guesses $u$, runs the states forward, runs the costates backward, sets $u$ from the control law, and repeats. Each run
-# is by Euler's method, which adds the step $h$ times each slope.
+# The paper's algorithm is a sweep like the lesson's, with the step $h$.
 #
-# The printed algorithm departs from the equations above in six places. Each row of this table is one of them, and one
-# switch of the sweep below. Here $q = \beta (p_1 - p_2) / N$.
+# The printed algorithm departs from the equations above in five places. Each is a row of this table, and a switch of
+# the sweep below. The sixth switch, damping, is our own remedy, and no slip of the authors'. Here
+# $q = \beta (p_1 - p_2) / N$.
 #
 # | Switch | Step | As printed | Mended |
 # |---|---|---|---|
@@ -448,7 +685,7 @@ def problem(*limits: str, days: int = tf, start_of: str = reading_used, **change
 # efficacy $\rho$, which the paper sets to 1.
 
 
-# %% tags=["teaches"]
+# %%
 def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
     rows, lag = np.column_stack([path[x] for x in "SIRu"]).tolist(), round(tau / h)
     p = [(0.0, 0.0, 0.0)] * (len(rows) + lag)
@@ -467,7 +704,7 @@ def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
     return np.array(p[lag:]).T  # the control law needs those of τ days on
 
 
-# %% tags=["teaches"]
+# %%
 def algorithm_4_1(*mends: str, max_iterations: int = 200) -> Policy:
     task, doses = problem(), np.zeros(round(tf / h) + 1)  # step 3
     for iteration in range(1, max_iterations + 1):
@@ -485,10 +722,9 @@ def algorithm_4_1(*mends: str, max_iterations: int = 200) -> Policy:
 
 
 # %% [markdown]
-# To know what the least cost is, we need a method that does not use these costates. *Transcription* hands the states
-# and the control of every day to a general optimiser, as so many unknowns. It can also keep to a limit such as $S \ge
-# 0$. As a second check we run a general forward–backward sweep, which works out the costates from the model by
-# itself.
+# To know what the least cost is, we need a method that does not use these costates. That is transcription, which we run
+# both as the problem is posed and with the limit $S \ge 0$. As a second check we run a general forward–backward sweep,
+# which works out the costates from the model by itself.
 
 
 # %%
@@ -561,8 +797,11 @@ claims.test(
 )
 claims.undo(algorithm=three_mends.cost / least.cost)
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### The optimum (Figures 4–7)
+# #### The optimum (Figures 4–7)
 
 # %%
 policies = {"no vaccination": problem().evaluate(0), "Algorithm 4.1": literal, "sweep": best}
@@ -593,25 +832,27 @@ shown = {name: policy for name, policy in shown.items() if policy.converged} | {
 
 
 # %%
-def with_and_without(number: int, x: str, title: str, caption: str, y: str = "people") -> None:
+def with_and_without(number: int, x: str, title: str, caption: str = "", y: str = "people", note: str = "") -> None:
     curves = pd.DataFrame({name: policy.path[x] for name, policy in shown.items()})
     curves.index = daily.index[0] + pd.to_timedelta(curves.index, unit="D")
     spans = {"(a) The whole horizon": curves, "(b) The first 70 days": curves.iloc[: round(70 / h) + 1]}
     panels = [Plot(y, span.iloc[:, :-1], dashed=span.iloc[:, -1:], title=name) for name, span in spans.items()]
-    report.figure(number, title, *panels, caption=caption)
+    report.figure(number, title, *panels, caption=caption, note=note)
 
 
 # %%
-caption = "With only the subscript mended, over half of S is left. With all six mends, S is emptied in a month and falls below 0."
-with_and_without(4, "S", "The susceptible, without and with control", caption)
-
-# %% [markdown]
-# People stay in $S$ for $\tau$ days after their dose, so $u(t - \tau)\,S(t - \tau)$ can remove them more than once. An
-# optimum that vaccinates hard therefore drives $S$ below zero.
+lowest = {name: policy.path["S"].min() / 1e6 for name, policy in shown.items()}
+listed = "; ".join(f"{name}, {millions:z.1f}" for name, millions in lowest.items()).replace("-", "−")
+note = f"The lowest S, in millions: {listed}."
+if min(lowest.values()) < -0.05:
+    note += (
+        " S falls below 0 because people stay in it for τ days after their dose, and so can be removed more than once."
+    )
+with_and_without(4, "S", "The susceptible, without and with control", note=note)
 
 # %%
 with_and_without(
-    5, "R", "The recovered or immune, without and with control", "Everyone who leaves S by vaccination enters R."
+    5, "R", "The recovered or immune, without and with control", note="Everyone who leaves S by vaccination enters R."
 )
 
 # %%
@@ -632,9 +873,9 @@ caption = "The optimum starts at 12% of S a day, and is done in three weeks. Wit
 with_and_without(7, "u", "The optimal vaccination", caption, y="u, share of S a day")
 
 # %% [markdown]
-# ## What holds up
+# ### What holds up
 #
-# ### The optimum under each reading of day 0
+# #### The optimum under each reading of day 0
 #
 # The more people are infectious at the start, the harder it pays to vaccinate. We solve the first 150 days, as posed and
 # with $S \ge 0$.
@@ -651,20 +892,27 @@ by_reading = pd.DataFrame({name: under(name) for name in ("daily", "active", "cu
 by_reading = by_reading[["most doses a day, millions", "least S, millions", "cost of S ≥ 0, %"]].astype(float)
 
 # %%
-caption = "Under the daily reading the optimum needs five million doses a day, and keeping S ≥ 0 costs next to nothing. Under the other readings it asks for far more."
+caption = "Under the daily reading the optimum needs five million doses a day, where Iraq gave about 45,000, and keeping S ≥ 0 costs next to nothing. Under the other readings it asks for far more."
 report.table("costs_by_reading", by_reading.map(lambda size: float(f"{size:.3g}")), digits=3, caption=caption)
 claims.test(S_positive=by_reading["least S, millions"])
 
+# %%
+claims.fold_details()
+
 # %% [markdown]
-# ### Does R₀ < 1 survive?
+# #### Does R₀ < 1 survive?
 #
 # Two methods give a 95% interval for $R_0$. The *bootstrap* makes up many sets of counts, by adding the fit's own
-# misses to the fitted curve in a new order, and fits each set again. The *profile* holds $R_0$ at each value up to
-# 10, fits the other rates again, and keeps the values that fit nearly as well as the best.
+# misses to the fitted curve in a new order, and fits each set again. The *profile* holds $R_0$ at each value up to 10,
+# fits the other rates again, and keeps the values that fit nearly as well as the best.
 #
-# The fit treats $\tilde S$, $\tilde I$ and $\tilde R$ as three separate pieces of evidence a day. There are really
-# only two, since $\tilde S$ is worked out from the others. So we multiply the loss of fit that the profile allows by
-# 3/2.
+# The fit treats $\tilde S$, $\tilde I$ and $\tilde R$ as three separate pieces of evidence a day. There are really only
+# two, since $\tilde S$ is worked out from the others. So we multiply the loss of fit that the profile allows by 3/2.
+#
+# A second widening matters far more. These fits miss for months on end in the same direction, so one day's miss is
+# almost no new evidence beside the last. `profile_interval` therefore multiplies the variance of the misses by
+# $(1 + r)/(1 - r)$, where $r$ is the correlation of one day's miss with the next. Without that, the intervals would be
+# far narrower, and would claim a certainty that a curve which misses every wave cannot give.
 
 # %%
 by_R0 = Model(*flows, where=living | {"beta": "R0 * (gamma + epsilon + d)"})
@@ -687,10 +935,34 @@ R0_intervals = pd.DataFrame(map(intervals, fits), estimates.index, ends)
 highest = R0_intervals.max(axis=1)
 caption = "No reading is surely below 1, and the active one is not surely above it. Trust the wider interval, and remember that all but the daily reading's rest on running totals, and so are still too narrow. The search stops at 10."
 report.table("R0_intervals", R0_intervals.assign(**{"surely below 1": highest < 1}), decimals=3, caption=caption)
-claims.test(surely_below=highest.min(), eradicated=None)
+claims.test(surely_below=highest.min())
 
 # %% [markdown]
-# ### A transmission rate for each wave
+# #### Does the epidemic die out?
+#
+# $R_0 < 1$ is not the only way for a model's epidemic to end, since it may also run short of susceptible people. So we
+# run each of our fits for ten years. Then we look at what happened.
+
+# %%
+ten_years = {name: simulate(sir, found.params, found.start, 3650)["I"] for name, found in fits.items()}
+gone = pd.Series({name: I.index[I < 1].min() for name, I in ten_years.items()}, name="first day with I < 1")
+note = "A blank means that somebody is still infectious after ten years."
+report.table("dying_out", gone.rename_axis("reading").to_frame(), decimals=0, note=note)
+worst_day = daily["cases"].idxmax()
+say(f"""The daily reading's fit, with R₀ = {estimates["R0"]["daily"]:.2f}, does not follow the counts. It has I =
+    {fits["daily"].fitted["I"][worst_day]:,.1f} on {day(worst_day)}, a day with {daily["cases"].max():,.0f} new cases.""")
+
+# %%
+spring, summer = weekly_mean["2022-04":"2022-05"], weekly_mean["2022-06":]
+say(f"""After the paper's counts end, the mean of seven days fell to {spring.min():,.0f} cases on {day(spring.idxmin())}, and then rose to
+    {summer.max():,.0f} on {day(summer.idxmax())}. July 2022 had {afterwards["2022-07":"2022-07"].sum():,.0f} cases.""")
+claims.test(eradicated=summer.max() / spring.min())
+
+# %%
+claims.fold_details()
+
+# %% [markdown]
+# #### A transmission rate for each wave
 #
 # One $R_0$ for many months averages the rises with the falls. A wave needs two rates, one to rise and one to fall. We
 # change $\beta$ wherever the active cases turn by a factor of 1.5 or more, and fit them with the daily recoveries and
@@ -726,7 +998,7 @@ report.figure(
 )
 
 # %% [markdown]
-# ### The policy against the delay, the efficacy and the supply
+# #### The policy against the delay, the efficacy and the supply
 #
 # Each is the optimum with $S \ge 0$ over 150 days. A cap is the share of the population that can be vaccinated in a day;
 # the paper's problem has none.
@@ -763,7 +1035,7 @@ report.figure(
 )
 
 # %% [markdown]
-# ## The verdicts
+# ### The verdicts
 #
 # Here is what became of each main result, and why.
 
@@ -779,32 +1051,14 @@ report.table("windows", pd.DataFrame([window]), rows=0)
 report.judge()
 
 # %% [markdown]
-# ## Try it
-#
-# Each position of the sliders shows the optimum over 49 days, with $S \ge 0$. The dashed
-# curves are for the notebook's own parameters.
-
-# %%
-reference = optimum(days=49).path
-
-
-def what_if(**changes: float) -> list[Plot]:
-    yours, axes = optimum(days=49, **changes).path, {"u": "u, share of S a day", "I": "infectious people"}
-    return [Plot(y, {"your values": yours[x]}, dashed={"before": reference[x]}, x="day") for x, y in axes.items()]
-
-
-# %%
-report.explore(what_if, on_release=True, tau=(7, 0, 28, 1), rho=(rho, 0.1, 1, 0.05), D2=(D2, 10, 1000, 10))
-
-# %% [markdown]
-# ## Take the model with you
+# ### Take the model with you
 #
 # After `from compendium import paper`, the call `p = paper("05")` gives the SIR model at the printed rates in any notebook or
 # script, and `simulate(p.model, p.params, p.start, p.days)` is its curve. `paper("05", "vaccinated")` gives the model with
 # delayed vaccination, and its cost as `p.cost`.
 
 
-# %% tags=["takeaway", "folded"]
+# %% tags=["takeaway"]
 def as_printed() -> dict:
     """Equation 2.1 at the printed rates. It starts from the first day's new cases and recoveries."""
     dated = {"counts": daily, "days": len(daily) - 1, "first_day": daily.index[0], "where": living}
@@ -822,7 +1076,7 @@ def with_vaccination() -> dict:
 takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 
 # %% [markdown]
-# ## With your own counts
+# ### With your own counts
 #
 # Set `data` to a file of counts, and the same method runs on them. Give your population as `N0`. The counts are taken
 # from the 20th case on, since a model cannot grow from nothing. Births then balance natural deaths, and the fitted
@@ -832,8 +1086,15 @@ takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Each starts from `paper`, so nothing that you have changed
-# above affects it, and nothing that you do here can harm the notebook.
+# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+#
+# ```python
+# from compendium import paper
+# p = paper("05")
+# ```
+#
+# `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
 # %% [markdown]
 # **1. Predict, and then compute.** Take `paper("05", "vaccinated")`, and vaccinate 1% of the susceptible a day, $u = 0.01$.

@@ -1,5 +1,6 @@
 """Each notebook is whole on the site, and opens and closes as a lesson."""
 
+import ast
 import builtins
 import json
 import re
@@ -7,7 +8,7 @@ import re
 import pandas as pd
 import pytest
 
-from compendium.claims.judgement import OUTCOMES
+from compendium.project.cells import AUDIT, LESSON, parts_of
 from compendium.project.notebooks import all_notebooks
 from compendium.report.solutions import global_names
 from compendium.report.symbols import symbol
@@ -60,16 +61,53 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
             assert found, f"{notebook.name} lacks: {text[:200]}"
 
 
+def part(paper, heading, kind):
+    cells = executed(paper)["cells"]
+    return [cell for cell, of in zip(cells, parts_of(cells)) if of == heading and cell["cell_type"] == kind]
+
+
+def text_of(cells):
+    return "\n".join("".join(cell["source"]) for cell in cells)
+
+
+def is_folded(cell):
+    return cell["metadata"].get("jupyter", {}).get("source_hidden", False)
+
+
 @of_each_paper
-def test_the_opening_says_what_stands(paper):
-    opening = " ".join("".join(executed(paper)["cells"][0]["source"]).split())
-    results = pd.read_csv(PUBLISHED / paper.name / "results.csv")
-    groups = {outcome: results.query("outcome == @outcome")["short"] for outcome in OUTCOMES}
-    listed = [
-        f"- **{outcome.capitalize()}:** {'; '.join(shorts)}." for outcome, shorts in groups.items() if len(shorts)
-    ]
-    assert f"data. {' '.join(listed)} **You will learn**" in opening
-    assert (PUBLISHED / re.search(r"!\[.+?\]\(../figures/(.+?)\)", opening)[1]).is_file()
+def test_a_notebook_has_its_picture_and_then_the_lesson_the_audit_and_the_exercises(paper):
+    cells = executed(paper)["cells"]
+    assert list(dict.fromkeys(parts_of(cells))) == ["", LESSON, AUDIT, "## Exercises"]
+    assert (PUBLISHED / re.search(r"!\[.+?\]\(../figures/(.+?)\)", text_of(cells[:1]), re.S)[1]).is_file()
+    assert "model" in part(paper, LESSON, "code")[0]["metadata"]["tags"]
+    assert all(map(is_folded, part(paper, "", "code") + part(paper, AUDIT, "code")))
+    assert not any(map(is_folded, part(paper, LESSON, "code")))
+
+
+@of_each_paper
+def test_a_lesson_is_short_and_holds_nothing_of_the_audit(paper):
+    code = text_of(part(paper, LESSON, "code"))
+    assert len([line for line in code.splitlines() if line.strip()]) < 130
+    assert 1000 <= len(text_of(part(paper, LESSON, "markdown")).split()) <= 2000
+    assert not re.search(r"claims\.|parameter_table|own_counts|\bif (not )?data\b", code)
+    assert "report.explore(" in code
+
+
+@of_each_paper
+def test_a_lessons_functions_take_what_they_use(paper):
+    module = compile(text_of(part(paper, LESSON, "code")), "lesson", "exec")
+    tree = ast.parse(text_of(part(paper, LESSON, "code")))
+    functions = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
+    variables = {
+        name.id
+        for node in tree.body
+        if not isinstance(node, ast.FunctionDef)
+        for name in ast.walk(node)
+        if isinstance(name, ast.Name) and isinstance(name.ctx, ast.Store)
+    }
+    for code in module.co_consts:
+        if getattr(code, "co_name", None) in functions:
+            assert not set(global_names(code)) & (variables | set(paper.parameters)), code.co_name
 
 
 @of_each_paper

@@ -46,6 +46,21 @@ def test_another_parameter_drives_the_results_and_voids_the_claims(tmp_path):
     assert pd.read_csv(out / "claims.csv")["note"].str.startswith("Does not test the paper: isolation").all()
 
 
+@pytest.mark.parametrize(
+    ("number", "assignments", "headline", "figure"),
+    [
+        ("01", ["Td_3=20"], "peak from the doubling time of period 3", "extra_from_doubling"),
+        ("03", ["Lambda=26"], "cases", "fig_02"),
+        ("04", ["efficacy=0.5"], "infections averted, if infection needs contact", "extra_threshold"),
+        ("05", ["rho=0.7", "tau=28"], "infections averted in 150 days", "extra_supply"),
+    ],
+)
+def test_a_parameter_answers_the_question_that_it_invites(tmp_path, number, assignments, headline, figure):
+    out, (published,) = run(tmp_path, number, *assignments), (ROOT / "figures").glob(f"{number}_*")
+    assert summary(out)[headline] < 0.99 * summary(published)[headline]
+    assert not pd.read_csv(out / f"{figure}.csv")["y"].equals(pd.read_csv(published / f"{figure}.csv")["y"])
+
+
 def test_your_outbreak_finds_a_known_growth_from_cases_alone(tmp_path):
     out = run(tmp_path, "06", *write_counts(tmp_path, doubling_every_20_days(100)), "population=1e8")
     assert np.log(2) / summary(out)["growth rate"] == pytest.approx(20, rel=0.1)
