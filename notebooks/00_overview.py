@@ -11,23 +11,13 @@
 # %% [markdown]
 # # 00 · Models of COVID-19 in Iraq, recomputed
 #
-# The papers below model COVID-19 in Iraq, and we have the code of none. Each has a notebook here that rebuilds its tables
-# and figures from the text and checks its claims one by one. This page says what stands, sets the papers side by
-# side, and tests whether their methods could have forecast the next weeks.
+# Five published papers model COVID-19 in Iraq, and we have the code of none. Each has a notebook here, which teaches
+# its method, rebuilds its tables and figures, and checks its claims. This page says what they teach together.
 #
-# **Where to start.**
-#
-# - If you are new to epidemic models, read [01](01_sir_three_periods.ipynb). It builds the SIR model from nothing,
-#   and shows why a good early fit cannot foresee a peak.
-# - For $R_0$ and sensitivities, go on to [04](04_kurdistan_vaccination.ipynb). For optimal control, read
-#   [02](02_isolation_and_weather.ipynb) and then [05](05_delayed_vaccination.ipynb). For solving by series, read
-#   [03](03_wasit_adomian.ipynb).
-# - If you only want to know which results stand, read on below.
-# - To try the methods on your own counts, open [06](06_your_outbreak.ipynb).
-#
-# Each paper's notebook ends with sliders to play with, and with exercises.
-#
-# We worked from scans of the text and saw no figure, so a slip may be the scan's, and a difference may be ours.
+# **What we learned.** Most of the papers' arithmetic can be followed. Where their conclusions go wrong, it is usually
+# earlier, in the model: people appear from nowhere, fall ill without contact, or die at rates that nobody saw. A curve
+# can still look like the counts, so a good fit is weak evidence. And constant rates could not foresee Iraq's waves. A
+# few quick checks would have caught most of this, and we run them below.
 
 # %% tags=["folded"]
 import textwrap
@@ -38,10 +28,12 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+from IPython.display import Markdown, display
+from IPython.utils.capture import capture_output
 from matplotlib.axes import Axes
 
-from compendium import start
-from compendium.report import Bars, Plot, day, read_outputs, say, scorecard
+from compendium import paper, read_printed, start
+from compendium.report import Bars, Plot, check_model, day, read_outputs, say, scorecard
 from episolve import Flow, Model, simulate
 from episolve.infer import (
     backtest,
@@ -52,6 +44,7 @@ from episolve.infer import (
     reproduction_number,
     same_as_last_week,
     score_forecasts,
+    weighted_interval_score,
 )
 
 # %% tags=["parameters", "folded"]
@@ -64,108 +57,16 @@ engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 # %%
 report = start("00_overview", globals())
 
-# %% [markdown]
-# ## What stands
-#
-# Each paper is judged by the **main results** that its abstract and conclusion rest on. We ask two questions of each.
-#
-# **Does it follow** from the paper's own equations and data? A result *stands* if it does under every plain reading of
-# the paper's words. It *stands in part* if only some of it does, or only under some readings, or only by a lenient
-# standard. **Did it come true?** That can be asked only of a forecast. A forecast can follow from its model and still be
-# far from what happened.
-#
-# The choice of results, readings and weights is *model-labelled*. That means that an AI language model made it, and has
-# nothing to do with the epidemic models. No author has reviewed it. [Claims](../docs/claims.md) has the rules.
-
 # %%
 claims, conclusions = read_outputs("claims"), read_outputs("extra_conclusion")
 names = conclusions.index.str[:2] + " " + conclusions["paper"]
-results = read_outputs("results").astype(object).fillna("")
-
-
-def tally(column: pd.Series, kinds: list[str]) -> pd.DataFrame:
-    counts = pd.crosstab(column.index, column).reindex(index=names.index, columns=kinds, fill_value=0)
-    return counts.rename(names).rename_axis(index="paper", columns=None)
-
-
-# %%
-outcomes = tally(results["outcome"], ["stands", "stands in part", "does not stand", "cannot be checked"])
-advice = conclusions.reindex(columns=["rely"])["rely"].astype(object).fillna("")
-
-
-class Scorecard:
-    """A panel with a line for each main result, under a heading for each paper."""
-
-    title = ""
-
-    def labels(self) -> list[str]:
-        return list(outcomes)
-
-    def numbers(self) -> Iterator[tuple[str, pd.Series]]:
-        return iter(outcomes.items())
-
-    def draw(self, axes: Axes, colour: dict[str, str]) -> dict:
-        write, line = partial(axes.text, va="center", fontsize=8.3), 0.0
-        for x, heading in {0: "The paper says", 0.575: "Does it follow?", 0.76: "Did it come true?"}.items():
-            write(x, line, heading, weight="bold")
-        for notebook, rows in results.groupby("notebook"):
-            axes.axhline(line + 0.7, color="#999999", linewidth=0.6)
-            write(0, line := line + 1.4, names[notebook], weight="bold", fontsize=9)
-            for text in textwrap.wrap(advice[notebook], 118):
-                write(0, line := line + 0.85, text, style="italic")
-            line += 0.15
-            for row in rows.itertuples():
-                chip = {"facecolor": colour[row.outcome], "alpha": 0.45, "linewidth": 0, "pad": 1.6}
-                says = textwrap.wrap(row.short, 66)
-                hindsight = textwrap.wrap(row.came_true and f"{row.came_true.capitalize()}. {row.hindsight}", 29)
-                write(0.015, (line := line + 1) - 0.36, "\n".join(says), va="top")
-                write(0.579, line, row.outcome, bbox=chip)
-                write(0.76, line - 0.36, "\n".join(hindsight), va="top", fontsize=7.8)
-                line += 0.75 * (max(len(says), len(hindsight)) - 1)
-        axes.set(xlim=(0, 1), ylim=(line + 0.7, -0.6))
-        axes.set_axis_off()
-        return {}
-
-
-# %%
-caption = "Following from a paper's equations is not the same as coming true. Only a forecast can come true."
-height = 0.7 + 0.21 * (len(results) + 3.5 * len(names))
-report.figure("scorecard", f"What became of {len(results)} main results", Scorecard(), height=height, caption=caption)
 
 # %% [markdown]
-# ### The reasons
-
-# %%
-_ = scorecard()
-
-# %% [markdown]
-# ## The tallies
+# ## Iraq's epidemic, and the papers' windows
 #
-# The evidence is the **claims**: each number or statement that we tested. Where several differ for one cause, that is
-# one **finding**. A finding is *decisive* if it changes a main result, *supporting* if it changes a number that a reader
-# would quote, and otherwise a *detail*. Papers differ in how much they print, so these counts do not rank them.
-
-# %%
-findings = tally(read_outputs("extra_findings")["weight"], ["decisive", "supporting", "detail"])
-panel = Bars("distinct causes of a difference", findings, stacked=True, labelled="d")
-caption = "A paper that prints more has more that can differ. Paper 02's weather results cannot be checked at all."
-report.figure("findings_by_weight", "The findings, by weight", panel, height=2.8, caption=caption)
-
-# %%
-verdicts, theirs = ["reproduced", "conditional", "differs", "uncheckable"], claims.query("weight != 'ours'")
-caption = "The papers' own claims, one by one. A conditional claim agrees under a stated reading."
-report.table("tally", tally(theirs["verdict"], verdicts), caption=caption)
-
-# %%
-caption = "Our own checks, and hindsight. The papers never claimed these, so they count against none."
-report.table("our_checks", tally(claims.query("weight == 'ours'")["verdict"], verdicts), caption=caption)
-
-# %% [markdown]
-# ## One national series
-#
-# Johns Hopkins University's counts of 2020 (notebook 01) join paper 05's appendix. Each paper's window is drawn at the
-# height of its $R_0$; papers 02 and 03 have none, and paper 04 prints only a formula. $R_t$ is the number that one case
-# infects at the time.
+# Johns Hopkins University's counts of 2020 join those of paper 05's appendix. In panel (b), each paper's window is
+# drawn at the height of its $R_0$, the number of people that one case infects at the start. Papers 02 and 03 have none,
+# and paper 04 prints only a formula. $R_t$ is the number that one case infects at the time.
 
 
 # %%
@@ -219,8 +120,153 @@ report.figure(
 
 # %% [markdown]
 # Paper 01's $R_0$ is high partly because it assumes 7 to 14 days between cases, where $R_t$ assumes `mean_si`. Paper
-# 04's, for the Kurdistan Region, is near 0 because its disease-free state holds almost nobody.
+# 04's, for the Kurdistan Region, is near 0 because its state without disease holds almost nobody.
 #
+# ## The five papers, side by side
+#
+# If you are new to epidemic models, read 01 first. Then 04 teaches $R_0$, 02 and 05 teach optimal control, and 03
+# teaches solving by series. [A better model](99_a_better_model.ipynb) goes on to a paper of your own, and [Your
+# outbreak](06_your_outbreak.ipynb) runs the methods on your own counts.
+#
+# | Paper | Question | Compartments | Data | Method | Its main result |
+# |---|---|---|---|---|---|
+# | [01 Al-Saedi & Hameed](01_sir_three_periods.ipynb) | How large will the outbreak be? | S, I, R | Iraq, February to June 2020 | rates from doubling times | a peak of 3.5 million |
+# | [02 Dhaiban & Jabbar](02_isolation_and_weather.ipynb) | What did isolation and weather do? | cases, active, recovered, dead | Iraq, March to May 2020 | a daily recursion, with a control | 118% more cases with less isolation |
+# | [03 Faisal & Alnussairy](03_wasit_adomian.ipynb) | Do vaccination and quarantine help? | ten, with two doses | Wasit; none are printed | Adomian's series | both lower infection |
+# | [04 Mohammed & Khoshnaw](04_kurdistan_vaccination.ipynb) | What does vaccination do? | S, V, I, U, W, R | Kurdistan Region, July to December 2021 | $R_0$ and sensitivities | the model is close to the counts |
+# | [05 Khalaf & Flayyih](05_delayed_vaccination.ipynb) | Will it die out, and how should we vaccinate? | S, I, R | Iraq, January 2021 to March 2022 | least squares, and control with a delay | $R_0 = 0.94$, so it dies out |
+#
+# ## Six checks for any model
+#
+# `check_model` runs these on each paper's printed model, and you can run it on yours. The bars are our own: a life of
+# 40 to 100 years, at most one case in ten fatal, and a forecast within a factor of two over the next half-year. For
+# papers 04 and 05, which curve was set against the daily cases is our likeliest reading. Paper 02 has no differential
+# equations, so we check its recursion directly. Each cell links to the lesson that explains it.
+
+# %%
+one, two, wasit, four, five = paper("01"), paper("02"), paper("03"), paper("04"), paper("05", "vaccinated")
+active = (national["cases"] - national["recovered"] - national["deaths"]).cumsum()
+later_cases = read_printed("iraq_2022_cumulative.csv")["confirmed"].diff()["2022-04":"2022-09"]
+curve_1 = simulate(one.model, one.params, one.start, 210, first_day=one.first_day)["I"]
+sir_5 = paper("05")
+curve_5 = simulate(sir_5.model, sir_5.params, sir_5.start, 640, first_day=sir_5.first_day)["I"]
+
+checked = {
+    "01": check_model(
+        one.model, one.params, one.start, compared={"active": "I"}, unseen=(curve_1, active["2020-06-27":"2020-12-26"])
+    ),
+    "03": check_model(wasit.model, wasit.params, wasit.start),
+    "04": check_model(four.model, four.params, four.start, compared={"cases": "I"}),
+    "05": check_model(five.model, five.params, five.start, compared={"cases": "I"}, unseen=(curve_5, later_cases)),
+}
+
+# %%
+runs = pd.concat([two.recursion(y) for y in (-1, -0.25, 0, 0.25)])
+fatality = two.recursion(0).eval("D / C").iloc[-1]
+of_recursion = [
+    (np.allclose(runs["C"], runs[["I", "R", "D"]].sum(axis=1)), "its cases are the active, the recovered and the dead"),
+    ((runs >= 0).all(axis=None), "we ran it from y = −1 to +0.25"),
+    None,
+    (fatality <= 0.1, f"{fatality:.1%} of its cases had died by the end"),
+    (np.allclose(two.recursion(0), two.counts), "its totals are set against totals"),
+    None,
+]
+rows = [("passes" if row[0] else "fails", row[1]) if row else ("does not apply", "") for row in of_recursion]
+checked["02"] = pd.DataFrame(rows, checked["01"].index, checked["01"].columns)
+checked = pd.concat(dict(sorted(checked.items())), names=["paper"])
+report.table("checks", checked, rows=0)
+
+# %%
+lessons = [
+    "03_wasit_adomian.ipynb#The-paper's-main-result,-and-what-went-wrong",
+    "05_delayed_vaccination.ipynb#What-went-wrong,-and-the-mend",
+    "04_kurdistan_vaccination.ipynb#What-went-wrong",
+    "04_kurdistan_vaccination.ipynb#The-mend",
+    "04_kurdistan_vaccination.ipynb#The-paper's-model,-and-its-main-result",
+    "01_sir_wasitperiods.ipynb#Why-the-forecast-failed",
+]
+signs = {"passes": "✓ passes", "fails": "**✗ fails**", "does not apply": "does not apply"}
+grid = ["| Check | 01 | 02 | 03 | 04 | 05 |", "|---|---|---|---|---|---|"]
+for (check, row), lesson in zip(checked.groupby("check", sort=False), lessons, strict=True):
+    grid.append(f"| {check} | " + " | ".join(f"[{signs[result]}]({lesson})" for result in row["result"]) + " |")
+failures = checked.query("result == 'fails'")["evidence"]
+reasons = [f"- **{number}.** {check}: no, {evidence}." for (number, check), evidence in failures.items()]
+display(Markdown("\n".join([*grid, "", *reasons])))
+
+# %% [markdown]
+# ## What stands
+#
+# Each paper is judged by the **main results** that its abstract and conclusion rest on. We ask two questions of each.
+#
+# **Does it follow** from the paper's own equations and data? A result *stands* if it does under every plain reading of
+# the paper's words. It *stands in part* if only some of it does, or only under some readings, or only by a lenient
+# standard. **Did it come true?** That can be asked only of a forecast. A forecast can follow from its model and still
+# be far from what happened.
+#
+# The choice of results, readings and weights is *model-labelled*. That means that an AI language model made it, and has
+# nothing to do with the epidemic models. No author has reviewed it. [Claims](../docs/claims.md) has the rules. We
+# worked from scans of the text and saw no figure, so a slip may be the scan's, and a difference may be ours.
+
+# %%
+results = read_outputs("results").astype(object).fillna("")
+
+
+def tally(column: pd.Series, kinds: list[str]) -> pd.DataFrame:
+    counts = pd.crosstab(column.index, column).reindex(index=names.index, columns=kinds, fill_value=0)
+    return counts.rename(names).rename_axis(index="paper", columns=None)
+
+
+# %%
+outcomes = tally(results["outcome"], ["stands", "stands in part", "does not stand", "cannot be checked"])
+advice = conclusions.reindex(columns=["rely"])["rely"].astype(object).fillna("")
+
+
+class Scorecard:
+    """A panel with a line for each main result, under a heading for each paper."""
+
+    title = ""
+
+    def labels(self) -> list[str]:
+        return list(outcomes)
+
+    def numbers(self) -> Iterator[tuple[str, pd.Series]]:
+        return iter(outcomes.items())
+
+    def draw(self, axes: Axes, colour: dict[str, str]) -> dict:
+        write, line = partial(axes.text, va="center", fontsize=8.3), 0.0
+        for x, heading in {0: "The paper says", 0.575: "Does it follow?", 0.76: "Did it come true?"}.items():
+            write(x, line, heading, weight="bold")
+        for notebook, rows in results.groupby("notebook"):
+            axes.axhline(line + 0.7, color="#999999", linewidth=0.6)
+            write(0, line := line + 1.4, names[notebook], weight="bold", fontsize=9)
+            for text in textwrap.wrap(advice[notebook], 118):
+                write(0, line := line + 0.85, text, style="italic")
+            line += 0.15
+            for row in rows.itertuples():
+                chip = {"facecolor": colour[row.outcome], "alpha": 0.45, "linewidth": 0, "pad": 1.6}
+                says = textwrap.wrap(row.short, 66)
+                hindsight = textwrap.wrap(row.came_true and f"{row.came_true.capitalize()}. {row.hindsight}", 29)
+                write(0.015, (line := line + 1) - 0.36, "\n".join(says), va="top")
+                write(0.579, line, row.outcome, bbox=chip)
+                write(0.76, line - 0.36, "\n".join(hindsight), va="top", fontsize=7.8)
+                line += 0.75 * (max(len(says), len(hindsight)) - 1)
+        axes.set(xlim=(0, 1), ylim=(line + 0.7, -0.6))
+        axes.set_axis_off()
+        return {}
+
+
+# %%
+caption = "Following from a paper's equations is not the same as coming true. Only a forecast can come true."
+height = 0.7 + 0.21 * (len(results) + 3.5 * len(names))
+with capture_output():  # a picture to take away: the page shows the same as text
+    report.figure(
+        "scorecard", f"What became of {len(results)} main results", Scorecard(), height=height, caption=caption
+    )
+
+# %%
+_ = scorecard()
+
+# %% [markdown]
 # ### Do the papers' counts agree where they overlap?
 
 # %%
@@ -236,6 +282,28 @@ region, country = counts["04"]["cases"], national["cases"][counts["04"].index]
 say(f"""Paper 04's cases in the Kurdistan Region are {region.sum() / country.sum():.1%} of paper
     05's national ones over the same
     {len(region)} days, and exceed them on {(region > country).sum()} days. Papers 01 and 03 print no counts.""")
+
+# %% [markdown]
+# ## The tallies
+#
+# The evidence is the **claims**: each number or statement that we tested. Where several differ for one cause, that is
+# one **finding**. A finding is *decisive* if it changes a main result, *supporting* if it changes a number that a reader
+# would quote, and otherwise a *detail*. Papers differ in how much they print, so these counts do not rank them.
+
+# %%
+findings = tally(read_outputs("extra_findings")["weight"], ["decisive", "supporting", "detail"])
+panel = Bars("distinct causes of a difference", findings, stacked=True, labelled="d")
+caption = "A paper that prints more has more that can differ. Paper 02's weather results cannot be checked at all."
+report.figure("findings_by_weight", "The findings, by weight", panel, height=2.8, caption=caption)
+
+# %%
+verdicts, theirs = ["reproduced", "conditional", "differs", "uncheckable"], claims.query("weight != 'ours'")
+caption = "The papers' own claims, one by one. A conditional claim agrees under a stated reading."
+report.table("tally", tally(theirs["verdict"], verdicts), caption=caption)
+
+# %%
+caption = "Our own checks, and hindsight. The papers never claimed these, so they count against none."
+report.table("our_checks", tally(claims.query("weight == 'ours'")["verdict"], verdicts), caption=caption)
 
 # %% [markdown]
 # ## Do these methods predict?
@@ -339,7 +407,7 @@ report.table(
     pd.Series(settings | {"intervals": f"errors have a half-life of {memory} weeks"}, name="settings")
     .rename_axis("method")
     .to_frame(),
-    caption="The settings that did best in 2020. The weight of 0 means that the ensemble makes no use of the damped trend.",
+    caption="The settings that did best in 2020. With its weight of 0, the “ensemble” is no blend at all: it is a renewal forecast whose growth fades.",
 )
 
 # %% [markdown]
@@ -374,8 +442,28 @@ report.figure(
     'Interval scores; under 1 beats "same as last week"',
     *(Bars("relative score", relative(k), title, labelled=".2f", mark=1) for k, title in titles.items()),
     height=4,
-    caption="On the later Sundays, only the ensemble beats the baseline at every horizon.",
+    caption="The papers' recipes fall far behind at four weeks. The next figure shows the methods that are near 1.",
 )
+
+# %% [markdown]
+# A score just under 1 may be luck. So we resample the later Sundays, in runs of four since neighbouring weeks are
+# alike, and take the middle 95% of the relative scores.
+
+# %%
+later = forecasts[~in_2020].dropna()
+each = later.assign(score=weighted_interval_score(later["observed"], later.filter(regex=r"^q0")))
+random, ends = np.random.default_rng(0), {}
+for weeks, rows in each.groupby("horizon"):
+    by_sunday = rows.pivot_table("score", "origin", "method").dropna()
+    picks = (random.integers(len(by_sunday), size=(2000, len(by_sunday) // 4, 1)) + np.arange(4)) % len(by_sunday)
+    sums = pd.DataFrame(by_sunday.to_numpy()[picks].sum(axis=(1, 2)), columns=by_sunday.columns)
+    ratios = sums[["renewal", "damped trend", "ensemble"]].div(sums[baseline], axis=0)
+    ends[f"week {weeks}"] = ratios.quantile([0.025, 0.975])
+low, high = (pd.DataFrame({week: table.loc[end] for week, table in ends.items()}) for end in (0.025, 0.975))
+sure = [week for week in high if high[week]["ensemble"] < 1]
+note = f"The ensemble's whole interval is under 1 at {' and '.join(sure) or 'no horizon'}. Where a bar crosses 1, chance could explain the difference."
+panel = Bars("relative score, 95% interval", high, mark=1, lows=low)
+report.figure("skill_intervals", "How sure are the scores near 1?", panel, height=3.2, note=note)
 
 
 # %%
@@ -411,4 +499,5 @@ say(f"""Over all {origins} Sundays, "same as last week" misses by
 report.compare()
 
 # %% [markdown]
-# To try these methods on your own counts, open [06_your_outbreak](06_your_outbreak.ipynb).
+# To try these methods on your own counts, open [Your outbreak](06_your_outbreak.ipynb). To write a paper of your own,
+# open [A better model](99_a_better_model.ipynb).

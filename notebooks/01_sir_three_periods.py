@@ -23,8 +23,8 @@
 #
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
 #
-# The dots are the people who were reported ill at one time. The lines are the paper's forecasts from April (orange) and
-# from June (blue). Each grid line is ten times the one below it.
+# The dots are the people who were reported ill at one time. The lines are our runs of the paper's rates from April
+# (orange) and from June (blue); it does not say which its forecast uses. Each grid line is ten times the one below it.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
 # checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
@@ -185,8 +185,8 @@ reported_active = (iraq["cases"] - removed_each_day).cumsum()
 # second folded cell at the top has the paper's values for it: the doubling time `Td_3` is 10 days, the removal rate
 # `gamma_3` is 0.106 a day, and `I0_3` = 3,644 people are ill at the start. `N` is Iraq's population of 40 million.
 #
-# The paper gets $\beta$ from these in a slightly different way, and then adjusts both rates to the counts. Its curve is
-# the blue one in the opening picture. We keep to the formulas above, and run the model for a year.
+# The paper gets $\beta$ from these in a slightly different way, and then adjusts both rates to the counts. Our run of
+# those rates is the blue curve in the opening picture. We keep to the formulas above, and run the model for a year.
 
 # %%
 june_rates = rates_for(Td_3, gamma_3, N)
@@ -229,7 +229,7 @@ show(peaks_by_length, decimals=0, caption="The same doubling time, with five rem
 # %% [markdown]
 # The peak moves a great deal, so a good early fit does not fix it. But at the paper's doubling time even a two-day
 # illness gives five times the reported peak. So a better removal rate would not have saved this forecast. One of the
-# model's *assumptions* must be at fault, and there are two suspects.
+# model's *assumptions* must be at fault, and here are two suspects.
 #
 # 1. **People met less.** The model holds $\beta$ at June's value for ever. If people grew more careful, $\beta$ fell.
 # 2. **Most infections were never reported.** Then $S$ fell much faster than the counts suggest, and the wave turned
@@ -708,7 +708,7 @@ caption = "I turns over as S runs low. That happens only because the paper puts 
 report.figure(2, "The SIR model of period 1", panel, caption=caption)
 
 # %%
-caption = "The recipe alone, with no fitting, already follows the rise and the turn."
+caption = "The recipe, with no fitting, follows the rise and the turn. The turn comes from the paper's choice of 3,500 people at risk."
 report.figure(3, "The first estimate, period 1", first_estimate(1), caption=caption)
 
 # %%
@@ -888,8 +888,9 @@ claims.test(forecast_deaths={f"period {k}": deaths(k) for k in (3, 2)}, recovere
 claims.undo(forecast_deaths=deaths(3, once=True))
 
 # %% [markdown]
-# Whether a forecast follows from the model is one question, and whether it came true is another. The authors could
-# not know the answer, and meant the forecast as a warning. So the comparisons below never count against the paper.
+# Whether a forecast follows from the model is one question, and whether it came true is another. The forecast uses
+# counts up to 26 June 2020, and we judge it on those, and meant the forecast as a warning. So the comparisons below
+# never count against the paper.
 
 # %%
 claims.test(real_peak=running_totals(iraq)["active"].loc["2020"].max(), real_deaths=iraq["deaths"][:"2020-11-30"].sum())
@@ -928,7 +929,7 @@ claims.fold_details()
 # %% [markdown]
 # #### How well do the counts fix the rates?
 #
-# The lesson said that poor estimates cannot explain why the forecast failed. Here is the evidence.
+# The lesson said that a better removal rate would not have saved the forecast. Here is the evidence.
 #
 # ##### The active cases alone do not fix the rates
 #
@@ -985,7 +986,7 @@ report.figure(
     profile_plot("(b) Best growth rate", "growth a day", "βS − γ, a day"),
     profile_plot("(c) Peak", "peak", "active cases", log=True),
     caption="On the active cases alone, periods 2 and 3 fit equally well at any removal time (a) and keep their best"
-    " growth rate (b), yet their peaks move over thirtyfold (c). Period 1's counts include the peak, which fixes γ.",
+    " growth rate (b), yet their peaks move over thirtyfold (c). Period 1's peak fixes γ, but only because the paper puts 3,500 people at risk.",
 )
 
 # %% [markdown]
@@ -1057,7 +1058,7 @@ caption = "The fit that respects all the counts has the higher peak of the two, 
 report.table("joint_rates", rival_fits.rename_axis("fit"), digits=3, caption=caption)
 
 # %% [markdown]
-# ##### Transmission fell
+# ##### The new cases for each active case fell
 #
 # With $\gamma$ fixed by the counts, the model still peaks in the millions. So better rates would not have saved the
 # forecast. The new cases of a day are $\beta S I$, so the new cases for each active case measure $\beta S$. The active
@@ -1141,9 +1142,9 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # p = paper("01")
 # ```
 #
-# These are the rates of the paper's long forecast, which it adjusted to the counts, so they differ a little from the
-# lesson's. `simulate(p.model, p.params, p.start, 730)` runs them for two years, and `p.params | {"gamma": 0.2}` changes
-# or adds a value.
+# These are the paper's rates for June, after it adjusted them to the counts, so they differ a little from the lesson's.
+# `simulate(p.model, p.params, p.start, 730)` runs them for two years, and `p.params | {"gamma": 0.2}` changes or adds a
+# value.
 
 # %% [markdown]
 # **1. Predict, and then compute.** The forecast of `paper("01")` doubles about every nine days at first. Suppose that it

@@ -79,7 +79,8 @@ report = start("02_isolation_and_weather", globals())
 # ### The model
 #
 # Let $C_t$ be the total of all cases reported by day $t$. The new cases of that day are $C_t - C_{t-1}$, and the
-# *growth* $\beta_t$ is the share of the total that is new:
+# *growth* $\beta_t$ is the share of the total that is new. It is not the contact rate of notebook 01, though the paper
+# uses the same letter:
 #
 # $$\beta_t = \frac{C_t - C_{t-1}}{C_t} .$$
 #
@@ -161,12 +162,13 @@ report.figure("scenarios", "Two what-if scenarios", Plot("total cases", curves, 
 #
 # $$H_t = y_t^2 + \lambda_t\,(1 + y_t)\,\beta_t\,C_t .$$
 #
-# To find the price, add the model's equation to the cost with $\lambda_t$ as a Lagrange multiplier. The added terms are
-# zero whenever the model holds, so they do not change the cost:
+# To find the price, move everything in each day's equation to one side, multiply it by $\lambda_t$, and add it to the
+# cost. The added terms are zero whenever the model holds, so they do not change the cost, whatever the $\lambda_t$ are:
 #
 # $$L = w\,C_T + \sum_{t=1}^{T} \big[\,H_t - \lambda_t\,(C_t - C_{t-1})\,\big] .$$
 #
-# At the best plan, the derivative of $L$ with respect to each $C_t$ and each $y_t$ is zero. $C_t$ stands in three
+# So we may pick the $\lambda_t$, and we pick them to make the derivative of $L$ with respect to each $C_t$ zero. Then
+# we need not follow how a control changes the later cases, and only its direct effect is left. $C_t$ stands in three
 # places: in $H_t$, in its own day's bracket with $-\lambda_t$, and in the next day's with $+\lambda_{t+1}$. On the last
 # day, $w$ takes the place of that third term. So
 #
@@ -217,7 +219,7 @@ report.figure(
     Plot("cost of one more case", {"best plan": prices_under(best_y, growth, w)}, title="(b) Adjoint, λ"),
     Plot("total cases", {"best plan": best_cases}, {"reported": reported}, title="(c) Cases"),
     height=3.2,
-    note="The plan isolates hardest in March (a). An early case has the highest price (b), since it has the longest time to multiply.",
+    note="The plan isolates hardest in March (a), when growth was fastest. An early case has the highest price (b), since it has the longest time to multiply. But early cases are few, and the two nearly cancel.",
 )
 
 # %% [markdown]
@@ -259,10 +261,10 @@ say(f"""The sweep's plan costs **{cost_of(best_y.to_numpy(), *given):.3f}**, and
 
 # %%
 def class_means_of(new_cases: np.ndarray, classes: pd.Series) -> pd.Series:
-    return pd.Series(new_cases).groupby(classes.to_numpy()).mean()
+    return pd.Series(new_cases).groupby(classes.to_numpy()).mean()  # the mean within each class
 
 
-earlier_wind = iraq["wind"].rolling(5).sum().shift().dropna()
+earlier_wind = iraq["wind"].rolling(5).sum().shift().dropna()  # the sum of the five days before
 wind_classes = 5 * np.ceil(earlier_wind / 5)  # a sum of 21 to 25 is in the class 25
 each_day = reported.diff()[wind_classes.index].to_numpy()
 
@@ -274,9 +276,9 @@ panel = Plot("mean new cases a day", points=seen, bands=by_chance, x="wind, summ
 report.figure("wind_by_chance", "New cases by class of wind", panel, note="A dot inside the band could be chance.")
 
 # %% [markdown]
-# The means differ by about as much as chance would make them. That does not show that the wind has no effect. It shows
-# that two months of counts are too few to see one. The second part makes this test for all four kinds of weather, and
-# also explains how the paper allows for untested cases, by a *chance constraint*.
+# The means differ by about as much as chance would make them. That does not show that the wind has no effect. There may
+# be none, or one that is too small to see in two months of counts. The second part makes this test for all four kinds
+# of weather, and also explains how the paper allows for untested cases, by a *chance constraint*.
 #
 # ### Try it
 #
@@ -1023,12 +1025,16 @@ claims.test(
 
 # %% [markdown]
 # Whether isolation matters more than the weather does not depend on those readings. We set isolation against the
-# largest effect of weather under any of them, with either set of counts. We also set it against the paper's own numbers
-# for the wind, which we could not check.
+# largest effect of weather under any of them, with either set of counts, or with the most that the unprinted days allow
+# on the reported counts. We also set it against the paper's own numbers for the wind, which we could not check.
 
 # %%
 of_weather = pd.Series({"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)})
-of_weather = pd.concat([pd.Series({"the largest that we recompute": effects.abs().max(axis=None)}), of_weather])
+found_sizes = [effects.abs().max(axis=None)]
+if fitted_days:
+    extremes = product((np.minimum, np.maximum), signs.values())
+    found_sizes += [reach("reported", pick, sign).abs().max(axis=None) for pick, sign in extremes]
+of_weather = pd.concat([pd.Series({"the largest that we recompute": max(found_sizes)}), of_weather])
 claims.foil(isolation_first=abs(percent(actual)) / of_weather.min())
 claims.test(isolation_first=min(abs(percent(less)), abs(percent(more))) / of_weather)
 

@@ -100,9 +100,9 @@ report = start("03_wasit_adomian", globals())
 # some go on to hospital ($H$). $D$ counts the dead.
 #
 # We build it a few flows at a time. A susceptible person's daily risk of infection is called the *force of infection*.
-# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$. A share $\psi$ of people wear masks,
-# which stop a share $\xi$ of infections. The vaccinated have a small fixed risk $h$, which their doses lower by the
-# shares $\eta_1$ and $\eta_2$.
+# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
+# $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The vaccinated have a small
+# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$.
 
 # %% tags=["model"]
 mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}
@@ -114,9 +114,10 @@ infection = [
 
 # %% [markdown]
 # The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
-# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. $\Lambda$ newcomers arrive each day, everyone living
-# dies naturally at the rate $\mu$, and second doses are given at the rate $\alpha p_2$. In a `Flow`, `None` stands for
-# the world outside the model.
+# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. So here it is $r$, and not $\gamma$, that does the work
+# of notebook 01's removal rate. $\Lambda$ newcomers arrive each day, everyone living dies naturally at the rate $\mu$,
+# and second doses are given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the
+# second dose, and $p_2$ scales it. In a `Flow`, `None` stands for the world outside the model.
 
 # %% tags=["model"]
 illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
@@ -132,7 +133,7 @@ sound += natural_deaths
 # %% [markdown]
 # That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$. In the
 # printed equations, five of these terms have no counterpart in another equation, so they come from nowhere or go
-# nowhere. We keep them as printed, and come back to them.
+# nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for `force`.
 
 # %% tags=["model"]
 unmatched = {
@@ -161,8 +162,8 @@ report.figure(1, "The flows of the printed equations", Diagram(wasit, places), h
 # $$\frac{dx}{dt} = f(x) = x\,(1 - x), \qquad x(0) = \tfrac{1}{10} .$$
 #
 # Integrate once, and this reads $x(t) = x(0) + \int_0^t f\,dt$. Now write $x$ as a sum of terms,
-# $x = x_0 + x_1 + x_2 + \dots$, and sort $f$ by order too, $f = f_0 + f_1 + \dots$ Matching the two sides gives each
-# term from the earlier ones:
+# $x = x_0 + x_1 + x_2 + \dots$, and call $k$ the *order* of the term $x_k$. Sort $f$ by order too,
+# $f = f_0 + f_1 + \dots$ Matching the two sides gives each term from the earlier ones:
 #
 # $$x_0 = x(0), \qquad x_{k+1} = \int_0^t f_k \, dt .$$
 #
@@ -189,7 +190,8 @@ equations({"x": sum(so_far)})
 # %% [markdown]
 # Each integral raises the power of $t$ by one, so $x_k$ is a number times $t^k$. Adomian's series is thus the Taylor
 # series of the solution. `adomian_series` runs the same rule on the numbers alone, to any order. This equation also has
-# an exact solution, $x = 1/(1 + 9e^{-t})$, so we can see how good the sums are.
+# an exact solution, $x = 1/(1 + 9e^{-t})$, so we can see how good the sums are. `polyval` adds up a series at given
+# times.
 
 # %%
 simplest = Model(Flow(None, "x", "x * (1 - x)"))
@@ -218,8 +220,9 @@ report.figure("simplest", "Adomian's series for the simplest epidemic", panel, n
 # ### The paper's series
 #
 # The paper stops its ten series at $t^3$, and draws curves over 300 days. How far can they reach? We have no exact
-# solution to look at, but we do not need one. Within a radius $r$ the coefficients shrink like $r^{-k}$, so the slope
-# of their logarithm gives $r$. We take the paper's values from the folded cell at the top.
+# solution to look at, but we do not need one. Call the radius $r$. The coefficient of $t^k$ is then roughly $r^{-k}$ in
+# size, so the slope of the coefficients' logarithm gives $r$. We take the paper's values from the folded cell at the
+# top.
 
 # %% tags=["takeaway"]
 initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
@@ -253,8 +256,9 @@ report.figure(
 )
 
 # %% [markdown]
-# So one series from day 0 cannot give the paper's long curves. The printed cubic also leaves the solution at once,
-# mainly because it adds the newcomers $\Lambda$ at every order, where a constant belongs in the first alone.
+# That this radius is close to the simple example's is chance. It means that one series from day 0 cannot give the
+# paper's long curves. The printed cubic also leaves the solution at once, mainly because it adds the newcomers
+# $\Lambda$ at every order, where a constant belongs in the first alone.
 #
 # ### The paper's main result, and what went wrong
 #
@@ -278,9 +282,10 @@ show(pd.DataFrame(compared).T, decimals=1, caption=f"The printed model after {da
 # Vaccination changes nothing at all. Its rate $p_1$ is tiny, and a first dose does not take anyone out of $S$. This is
 # about the model, and says nothing against real vaccines or real quarantine.
 #
-# One quick check finds such faults. A flow between compartments is a minus in one equation and a plus in another. So if
-# we **add up all the equations**, only the newcomers and the natural deaths should be left. `balance` gives that sum.
-# Here is what else is left in it, first as printed, and then with three flows in place of the five unmatched terms.
+# One quick check finds the last of these faults. A flow between compartments is a minus in one equation and a plus in
+# another. So if we **add up all the equations**, only the newcomers and the natural deaths should be left. `balance`
+# gives that sum. Here is what else is left in it, first as printed, and then with three flows in place of the five
+# unmatched terms.
 
 # %% tags=["model"]
 first_doses = Flow("S", "V1", unmatched["first doses never leave S"].rate)
@@ -678,7 +683,7 @@ panels = []
 for title, formula in zip(titles, measures.values(), strict=True):
     on, off = ({name: path_of.eval(formula)} for name, path_of in on_and_off.items())
     panels.append(Plot("person-days" if "days" in formula else "people", on, dashed=off, x="day", title=title))
-caption = "Quarantine lowers the infectious (a) and their days of illness (b) by about 60%. As printed, it raises the number who are ill at one time (c), and leaves the total of cases as it is (d)."
+caption = "Quarantine lowers the infectious (a) and their days outside quarantine (b) by about 60%. As printed, it raises the number who are ill at one time (c), and leaves the total of cases as it is (d)."
 report.figure("quarantine", "Quarantine on and off, under four measures of infection", *panels, caption=caption)
 
 
@@ -746,8 +751,9 @@ claims.test(vaccination=by_vaccination)
 claims.undo(vaccination=fall(infected({"p1": 0.5}, doses_leave_S), "no vaccination").iloc[0])
 
 # %% [markdown]
-# Last, we throw the same switches in our two other versions of the model. Quarantine seems to raise the printed $D$ only
-# because that counts $q_h Q$ and omits the deaths at the rate $d$.
+# Last, we throw the same switches in our two other versions of the model. Quarantine raises the printed $D$, which
+# counts $q_h Q$. In our two versions nobody dies of the disease in $Q$, which the paper's text does not assume, and so
+# quarantine lowers $D$ there.
 
 
 # %%

@@ -94,12 +94,13 @@ report = start("04_kurdistan_vaccination", globals())
 # ### The model
 #
 # There are six compartments. $S$ is the susceptible, and $V$ the vaccinated. A new case starts in $I$, without
-# symptoms. Some cases then get symptoms, and are either unreported ($U$) or reported ($W$). $R$ is the recovered.
-# People in $I$ and $U$ spread the disease, while those in $W$ are taken to be isolated.
+# symptoms. Some cases then get symptoms, and are either unreported ($U$) or reported ($W$). $R$ is the recovered, and
+# the dead leave the model. People in $I$ and $U$ spread the disease, while those in $W$ are taken to be isolated.
 #
 # The susceptible are vaccinated at the rate $u_1$, and the protection wears off at the rate $u_2$. Each infectious
-# person would infect $\beta$ people a day if all $N$ people were susceptible. The vaccinated are infected in the same
-# way, but less often: the vaccine's `efficacy` is the share of those infections that it stops.
+# person would infect $\beta$ people a day if all $N$ people were susceptible. So this $\beta$ is what notebook 01
+# called $b$, and the flow is divided by $N$. The vaccinated are infected in the same way, but less often: the vaccine's
+# `efficacy` is the share of those infections that it stops.
 
 # %% tags=["model"]
 vaccine = [Flow("S", "V", "u1 * S"), Flow("V", "S", "u2 * V")]
@@ -108,10 +109,10 @@ breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects
 
 # %% [markdown]
 # That last flow is our own. The paper has another in its place, and we come to it once we have seen how a vaccine ought
-# to work. All the other flows are the paper's. Cases move on from $I$ at the rates $\gamma$ and $\delta$. They recover
-# at $\alpha_4$, $\eta_2$ and $\eta_1$, and die of the disease at $d_2$, $\alpha_2$ and $\alpha_1$. Immunity fades at
-# $\alpha_3$. Each day $\lambda$ people are born, and everyone dies naturally at the rate $d_1$. In a `Flow`, `None`
-# stands for the world outside the model.
+# to work. All the other flows are the paper's. Cases move on from $I$ to $U$ at the rate $\gamma$, which is no longer
+# the removal rate, and to $W$ at $\delta$. They recover at $\alpha_4$, $\eta_2$ and $\eta_1$, and die of the disease at
+# $d_2$, $\alpha_2$ and $\alpha_1$. Immunity fades at $\alpha_3$. Each day $\lambda$ people are born, and everyone dies
+# naturally at the rate $d_1$. In a `Flow`, `None` stands for the world outside the model.
 
 # %% tags=["model"]
 to_unreported, to_reported = Flow("I", "U", "gamma * I"), Flow("I", "W", "delta * I")
@@ -121,7 +122,8 @@ births, waning = Flow(None, "S", "lam"), Flow("R", "S", "alpha3 * R")
 natural_deaths = [Flow(x, None, f"d1 * {x}") for x in "SVIUWR"]
 
 common = [births, *vaccine, to_unreported, to_reported, *recovery.values(), waning, *dying.values(), *natural_deaths]
-by_contact = Model(contact, breakthrough, *common, order=list("SVIUWR"), latex={"lam": r"\lambda"})
+spelling = {"lam": r"\lambda", "efficacy": r"\text{efficacy}"}  # how to print these two
+by_contact = Model(contact, breakthrough, *common, order=list("SVIUWR"), latex=spelling)
 by_contact
 
 # %% [markdown]
@@ -152,7 +154,7 @@ our_values = params | {"d1": real_lives, "lam": real_lives * N, "efficacy": effi
 # with the vaccinated, $V$.
 
 # %%
-S, V, I, U, W, R = sp.symbols("S V I U W R")
+S, V, I, U, W, R = sp.symbols("S V I U W R")  # sp is SymPy, which does algebra. subs puts values into a formula
 without_disease = [by_contact.equations[x].subs({I: 0, U: 0, W: 0, R: 0}).subs(our_values) for x in "SV"]
 at_rest = sp.solve(without_disease, [S, V])
 
@@ -163,10 +165,12 @@ V_matrix = other_moves.jacobian([I, U, W]).subs(our_values)
 equations({"S": round(at_rest[S]), "V": round(at_rest[V]), r"\mathbf F": F_matrix.n(3), r"\mathbf V": V_matrix.n(3)})
 
 # %% [markdown]
-# **Step 3. Follow one generation.** Take a case that starts in $I$. The first column of $\mathbf V^{-1}$ gives the days
-# that it will spend, on average, in $I$, $U$ and $W$. $\mathbf F$ turns those days into new cases. So
-# $\mathbf{F V}^{-1}$ takes one generation of cases to the next, and $\mathcal R_0$ is its largest eigenvalue. Here
-# every case starts in $I$, so that is simply its first entry. `next_generation` does all three steps for any model.
+# **Step 3. Follow one generation.** In the SIR model, one over the removal rate was the length of a case. Here the
+# inverse of $\mathbf V$ holds such lengths. Take a case that starts in $I$. The first column of $\mathbf V^{-1}$ gives
+# the days that it will spend, on average, in $I$, $U$ and $W$. $\mathbf F$ turns those days into new cases. So
+# $\mathbf{F V}^{-1}$ takes one generation of cases to the next, and $\mathcal R_0$ is the factor by which a generation
+# grows. For a matrix, that factor is called its largest *eigenvalue*. Here every case starts in $I$, so that is simply
+# its first entry. `next_generation` does all three steps for any model.
 
 # %%
 days_spent = V_matrix.inv()
@@ -186,8 +190,8 @@ say(f"""A case spends {float(days_spent[0, 0]):.2f} days in I, and {float(days_s
 # $$\Gamma_\omega = \frac{\partial \mathcal R_0}{\partial \omega} \, \frac{\omega}{\mathcal R_0} .$$
 #
 # $\mathcal R_0$ is proportional to $\beta$, so the elasticity to $\beta$ is exactly 1. A negative one means that
-# raising the rate helps. An elasticity holds only for small changes, so we also draw $\mathcal R_0$ over a whole range
-# of vaccination rates.
+# raising the rate lowers $\mathcal R_0$. An elasticity holds only for small changes, so we also draw $\mathcal R_0$
+# over a whole range of vaccination rates.
 
 # %%
 chosen = {"beta": "β", "u2": "u₂", "u1": "u₁", "efficacy": "efficacy", "d2": "d₂"}
@@ -207,8 +211,8 @@ report.figure(
 # ### The paper's model, and its main result
 #
 # The paper differs from what we have done in two ways. The vaccinated fall ill at a fixed rate $u_3$, and its natural
-# death rate $d_1$ is 0.019 a day. It sets the resulting curve of $I$ beside the region's daily cases, and finds them
-# very close.
+# death rate $d_1$ is 0.019 a day. It sets a curve, which we take to be $I$, beside the region's daily cases, and finds
+# them very close.
 
 # %% tags=["model"]
 after_dose = Flow("V", "I", "u3 * V", infects=True)
@@ -244,9 +248,9 @@ report.figure("wave", "The paper's model", against_cases(sviuwr, params, initial
 # *no* state without disease. The method still gives a number, but that number is no longer a threshold: under 1, the
 # disease does not die out.
 #
-# **It falls because the people run out.** One over a rate is the mean wait for its event, so $d_1 = 0.019$ means that a
-# life lasts 53 days. The births $\lambda$ are set for lives of 70 years, and cannot keep up. We can see both causes by
-# taking each away.
+# **It falls because the people run out.** One over a rate is the mean wait for its event, if nothing else could happen
+# first. So $d_1 = 0.019$ means that a life lasts 53 days. The births $\lambda$ are set for lives of 70 years, and
+# cannot keep up. We can see both causes by taking each away.
 
 
 # %%
@@ -269,8 +273,19 @@ report.figure(
     "Two features that drive the printed model",
     Plot(f"infections in {days} days", by_doses, x="u₁, % vaccinated a day", title="(a) Vaccination"),
     Plot("people alive", living, title="(b) Population", limits=(0, None)),
-    caption="As printed, more doses mean more infections (a), and almost nobody is left by January (b). In the other run of (b) people live long, but the epidemic is then far larger, and a million die of it.",
+    caption="As printed, more doses mean more infections (a), and almost nobody is left by January (b). In the other run of (b) people live long, but the epidemic is then far larger, and over 900,000 die of it.",
 )
+
+
+# %%
+def fall_from_peak(model: Model, values: dict, begin: dict, days: int) -> float:
+    curve = simulate(model, values, begin, days)["I"]
+    return 1 - curve.iloc[-1] / curve.max()
+
+
+replaced = params | {"lam": d1 * N}
+say(f"""As printed, I ends {fall_from_peak(sviuwr, params, initial, days):.0%} below its peak. If births replace the dead, it ends
+    {fall_from_peak(sviuwr, replaced, initial, days):.0%} below.""")
 
 # %% [markdown]
 # ### The mend
@@ -286,10 +301,10 @@ say(f"""In {days} days there are {unprotected:,.0f} infections with no vaccinati
     of efficacy {efficacy:g} averts **{unprotected - protected:,.0f}** of them.""")
 
 # %% [markdown]
-# That is a result about the model, and not yet about the region. With the paper's $d_2$, most cases die before they
-# have symptoms, which is far from the truth. The second part mends that too, and fits the rates to the counts. Two
-# checks would have caught all of this early: **can infection arise from nobody, and is one over each rate a believable
-# time?**
+# That is a result about the model, and not yet about the region. People leave $I$ at 0.41 a day in all, and the paper's
+# death rate $d_2$ is 0.36 of that. So nearly nine cases in ten die before they have symptoms, which is far from the
+# truth. The second part mends that too, and fits the rates to the counts. Two checks would have caught all of this
+# early: **can infection arise from nobody, and is one over each rate a believable time?**
 #
 # ### Try it
 #
@@ -364,7 +379,7 @@ table_1 = pd.DataFrame({"value": {f"{x}(0)": people for x, people in initial.ite
 table_1["mean wait, days"] = 1 / pd.Series(rates).drop(["lam", "beta"]).replace(0, np.nan)
 report.table(1, table_1.rename_axis("symbol"), rows=0)
 say(
-    "One over a rate is the mean wait for its event. The natural death rate d₁ is such that a life lasts "
+    "One over a rate is the mean wait for its event, if nothing else could happen first. The natural death rate d₁ is such that a life lasts "
     f"{1 / d1:,.0f} days."
 )
 
@@ -773,7 +788,7 @@ indices = sobol(log_infections, ranges, samples=sobol_samples, seed=seed).drople
 local = sensitivities(counted, params, initial, days, wrt=list(ranges), normalise="full")["infections"].iloc[-1] ** 2
 shares = pd.DataFrame({"Sobol, total": indices["total"], "local": local / local.sum()}).rename(greek)
 panel = Bars("share of the variance", shares.nlargest(6, "Sobol, total"), labelled=".2f")
-caption = "Both put the natural death rate first. Sobol's method gives β and d₂ larger shares, because a large change in them can start an epidemic."
+caption = "Both put the natural death rate first. Sobol's method gives β and d₂ larger shares than the local one does."
 report.figure("sobol", "The six parameters that matter most to the infections", panel, height=3.4, caption=caption)
 
 # %% [markdown]
@@ -829,8 +844,9 @@ report.figure(
 # %%
 for name in counts:
     curves[name, "a straight line"], curves[name, "the repaired model"] = straight_line(counts[name]), best.fitted[name]
+curves["cases", "new infections"] = a_day(contact) + a_day(after_dose)
 agreement = pd.DataFrame({(name, against): miss(counts[name], curve) for (name, against), curve in curves.items()}).T
-caption = "How near each curve comes to the daily counts. On the cases, neither model does better than a sloping straight line."
+caption = "How near each curve comes to the daily counts. On the cases, neither model does better than a sloping straight line. On the recoveries, both do."
 report.table("agreement", agreement.round(3).rename_axis(["daily counts", "against"]), decimals=2, caption=caption)
 
 # %% [markdown]

@@ -16,9 +16,9 @@
 # takes two weeks to work?
 #
 # **The answer.** The paper's rates give a reproduction number of 0.94, so its model's epidemic dies out. But we cannot
-# get those rates from the counts, and another wave came in July 2022. The paper's algorithm, as printed, advises no
-# vaccination at all. Once it is mended it finds the best plan, but that plan needs about a hundred times the doses that
-# Iraq could give.
+# get those rates from the counts, and another wave came in July 2022. As printed, the paper's algorithm gives no
+# vaccination at all. That is probably a misprint, since the paper describes a campaign. Once it is mended it finds the
+# best plan, but that plan starts at five million doses a day, about a hundred times Iraq's average pace.
 #
 # ![The best plan with and without a limit on the doses, and the infectious people under each](../figures/05_delayed_vaccination/extra_supply.png)
 #
@@ -94,9 +94,10 @@ report = start("05_delayed_vaccination", globals())
 # ### The model
 #
 # People are susceptible ($S$), infectious ($I$) or recovered ($R$), and $N = S + I + R$ is all who are alive. Each
-# infectious person would infect $\beta$ people a day if everyone were susceptible. A case recovers at the rate
-# $\gamma$, or dies of the disease at the rate $\epsilon$. Each day $\Lambda$ people are born, and everyone dies
-# naturally at the rate $d$. In a `Flow`, `None` stands for the world outside the model.
+# infectious person would infect $\beta$ people a day if everyone were susceptible. So this $\beta$ is what notebook 01
+# called $b$, and the flow is divided by $N$, for which `where` gives the formula. A case recovers at the rate $\gamma$,
+# or dies of the disease at the rate $\epsilon$. Each day $\Lambda$ people are born, and everyone dies naturally at the
+# rate $d$. In a `Flow`, `None` stands for the world outside the model.
 
 # %% tags=["model"]
 infection = Flow("S", "I", "beta * S * I / N", infects=True)
@@ -134,8 +135,9 @@ caption = "The dots are means of seven days. Iraq had three waves in the paper's
 report.figure("what_came", "One set of rates against four waves", panel, caption=caption)
 
 # %% [markdown]
-# With constant rates and $R_0$ under 1, this model can only fall. No single set of rates can follow several waves, so
-# an $R_0$ that is fitted to all of them does not tell us what comes next.
+# With constant rates and $R_0$ under 1, this model can only fall. No single set of rates in this model can give three
+# waves in fifteen months, so an $R_0$ that is fitted to all of them does not tell us what comes next. The rates are not
+# believable either: $\epsilon / (\gamma + \epsilon)$ says that 84% of cases die, where under 1% were reported to.
 #
 # ### The best way to vaccinate
 #
@@ -146,8 +148,8 @@ report.figure("what_came", "One set of rates against four waves", panel, caption
 # $$J = \int_0^{t_f} \Big( D_1 I + \frac{D_2}{2} u^2 \Big)\, dt, \qquad 0 \le u \le 1 .$$
 #
 # $D_1$ is the cost of one person's day of illness. $D_2$ weighs the effort, which is squared because hurrying is dear.
-# Start with the simplest case: a dose works at once, $N$ is constant, and nobody is born. With
-# $k = \gamma + \epsilon + d$,
+# Start with the simplest case: a dose works at once, $N$ is constant, and we leave out the births and the natural
+# deaths of the susceptible. With $k = \gamma + \epsilon + d$,
 #
 # $$\frac{dS}{dt} = -\frac{\beta S I}{N} - \rho u S, \qquad \frac{dI}{dt} = \frac{\beta S I}{N} - k I .$$
 #
@@ -157,13 +159,15 @@ report.figure("what_came", "One set of rates against four waves", panel, caption
 #
 # $$H = D_1 I + \frac{D_2}{2} u^2 + p_1 \frac{dS}{dt} + p_2 \frac{dI}{dt} .$$
 #
-# The principle says that each price obeys $dp/dt = -\partial H/\partial x$, where $x$ is its compartment. Notebook 02
-# derives this. The prices are 0 on the last day, since no future is left. And the best $u$ has
+# The principle says that each price obeys $dp/dt = -\partial H/\partial x$, where $x$ is its compartment. In words, a
+# person's price today is today's cost, plus the price of what that person leads to tomorrow. Notebook 02 derives this
+# for steps of a day. The prices are 0 on the last day, since no future is left. And the best $u$ has
 # $\partial H/\partial u = 0$. Working those out gives
 #
 # $$\frac{dp_1}{dt} = (p_1 - p_2)\frac{\beta I}{N} + \rho u\,p_1, \qquad \frac{dp_2}{dt} = -D_1 + (p_1 - p_2)\frac{\beta S}{N} + k\,p_2, \qquad u = \frac{\rho\,p_1 S}{D_2} .$$
 #
-# The last is the *control law*: vaccinate in proportion to the future cost that the susceptible carry.
+# The last is the *control law*: vaccinate in proportion to the future cost that the susceptible carry. If it gives a
+# $u$ outside 0 to 1, we take the nearer end, which is what `np.clip` does.
 #
 # ### The forward–backward sweep
 #
@@ -231,7 +235,7 @@ cost = "D1 * I + D2 / 2 * u**2"
 
 # %%
 def best_plan(model: Model, cost: str, values: dict, begin: dict, days: int, *limits: str) -> pd.DataFrame:
-    """Each limit is a formula that must not go below 0. Those on S and I keep the search among real people."""
+    """Each limit is a formula that must not go below 0. I + 1 keeps the search near real people, without pressing on I."""
     step = 1 / np.ceil(
         2 * (values["gamma"] + values["epsilon"]) + 1e-9
     )  # a day, unless the rates are too fast for that
@@ -264,12 +268,15 @@ report.figure(3, "The SIR model with delayed vaccination", diagram, height=3.3, 
 # ### What went wrong, and the mend
 #
 # The paper prints this law with $p_2$ where $p_3$ belongs. That values a dose as if it moved a person into $I$, which
-# never pays, so the printed algorithm vaccinates nobody. It may well be only a misprint, and the second part goes
-# through it.
+# never pays, so the printed algorithm vaccinates nobody. It may well be only a misprint. A missing $u$ must be mended
+# too, and the second part goes through both.
 #
-# The deeper trouble is in the question. Nothing in the cost limits how many doses there are. Iraq really gave about
-# 45,000 a day from March 2021 to March 2022 ([our source](../data/README.md)). So we solve the problem twice: as the
-# paper poses it, and with that limit on the daily doses, $uS$.
+# A second trouble is in the question. The paper's $D_2$ makes doses very cheap, and nothing caps them. The authors say
+# that a ministry could choose its own $D_1$ and $D_2$, and we add a cap instead. Iraq really gave about 45,000 a day
+# from March 2021 to March 2022 ([our source](../data/README.md)). There is one more limit to add. People stay in $S$
+# for $\tau$ days after their dose, so the printed flow can remove them twice, and can drive $S$ below 0. So we solve
+# the problem twice: as the paper poses it, except that $S$ may not go below 0, and then with that limit on the daily
+# doses too. The formula `45000 - u * S` must not go below 0, which says that $uS \le 45{,}000$.
 
 # %%
 plans = {
@@ -309,7 +316,7 @@ show(outcome, decimals=0, caption="The three plans, over 150 days.")
 # ### Try it
 #
 # Each position of the sliders shows the best plan over 49 days, with no limit on the doses. The dashed curves are at
-# the notebook's values. Does a weaker vaccine call for more doses, or for fewer?
+# the notebook's values. Does a weaker vaccine make the campaign shorter, or longer?
 
 
 # %%
@@ -655,7 +662,7 @@ equations({f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1
 # The paper's algorithm is a sweep like the lesson's, with the step $h$.
 #
 # The printed algorithm departs from the equations above in five places. Each is a row of this table, and a switch of
-# the sweep below. The sixth switch, damping, is our own remedy, and no slip of the authors'. Here
+# the sweep below. One more switch, damping, is our own remedy, and no slip of the authors'. Here
 # $q = \beta (p_1 - p_2) / N$.
 #
 # | Switch | Step | As printed | Mended |

@@ -6,7 +6,6 @@ import pandas as pd
 import pytest
 
 from compendium import paper
-from compendium.claims.judgement import OUTCOMES
 from models import PUBLISHED, ROOT
 from toy_project import compendium
 
@@ -18,17 +17,10 @@ def examples(page, language="python"):
 
 
 @pytest.mark.parametrize("file", sorted(PUBLISHED.glob("*/results.csv")), ids=lambda file: file.parent.name)
-def test_the_readmes_row_of_a_paper(file):
-    (row,) = (line for line in README.splitlines() if line[:1] == "|" and f"notebooks/{file.parent.name}.ipynb" in line)
-    results = pd.read_csv(file)
+def test_the_readmes_sentence_on_a_paper_is_its_own(file):
+    (line,) = (line for line in README.splitlines() if line[:2] == "- " and f"{file.parent.name}.ipynb" in line)
     (rely,) = pd.read_csv(file.with_name("extra_conclusion.csv"))["rely"]
-    groups = {outcome: results.query("outcome == @outcome")["short"] for outcome in OUTCOMES}
-    follows = [f"**{outcome.capitalize()}:** {'; '.join(shorts)}." for outcome, shorts in groups.items() if len(shorts)]
-    forecasts = results.dropna(subset="came_true").itertuples()
-    came_true = [f"**{each.came_true.capitalize()}:** {each.short}. {each.hindsight}" for each in forecasts]
-    about, *cells = (cell.strip() for cell in row.split("|")[1:-1])
-    assert about.endswith(f"<br>{rely}")
-    assert cells == ["<br>".join(follows), "<br>".join(came_true) or "It prints no forecast."]
+    assert line.endswith(f" {rely}")
 
 
 @pytest.mark.filterwarnings("error::episolve.solve.SolverWarning")

@@ -63,7 +63,9 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
 
 def part(paper, heading, kind):
     cells = executed(paper)["cells"]
-    return [cell for cell, of in zip(cells, parts_of(cells)) if of == heading and cell["cell_type"] == kind]
+    return [
+        cell for cell, of in zip(cells, parts_of(cells), strict=True) if of == heading and cell["cell_type"] == kind
+    ]
 
 
 def text_of(cells):

@@ -7,11 +7,11 @@ import pytest
 import sympy as sp
 
 from compendium import paper
-from models import PUBLISHED
+from models import PUBLISHED, ROOT
 
 
 def errata(name):
-    return pd.read_csv(PUBLISHED / name / "extra_errata.csv").set_index("where")["probably meant"]
+    return pd.read_csv(PUBLISHED / name / "extra_errata.csv").set_index("place")["probably meant"]
 
 
 def numbers_in(text):
@@ -30,28 +30,9 @@ def corrected_elasticities():
     return {name: float((R0.diff(x) * x / R0).subs(at)) for name, x in symbols.items() if name != "N"}
 
 
-LETTERS = dict(
-    zip(
-        ["λ", "β", "γ", "δ", "η₁", "η₂", "u₁", "u₂", "u₃", "d₁", "d₂", "α₁", "α₂", "α₃", "α₄"],
-        [
-            "lam",
-            "beta",
-            "gamma",
-            "delta",
-            "eta1",
-            "eta2",
-            "u1",
-            "u2",
-            "u3",
-            "d1",
-            "d2",
-            "alpha1",
-            "alpha2",
-            "alpha3",
-            "alpha4",
-        ],
-    )
-)
+NAMES = "lam beta gamma delta eta1 eta2 u1 u2 u3 d1 d2 alpha1 alpha2 alpha3 alpha4"
+SYMBOLS = "λ β γ δ η₁ η₂ u₁ u₂ u₃ d₁ d₂ α₁ α₂ α₃ α₄"
+LETTERS = dict(zip(SYMBOLS.split(), NAMES.split(), strict=True))
 
 
 def names_in(text):
@@ -59,7 +40,7 @@ def names_in(text):
 
 
 def test_table_2_of_paper_04_is_right_with_all_its_errata(corrected_elasticities):
-    table = pd.read_csv(PUBLISHED.parent / "data/mohammed_elasticities.csv", index_col="parameter", dtype=str)
+    table = pd.read_csv(ROOT / "data/mohammed_elasticities.csv", index_col="parameter", dtype=str)
     table = table["elasticity"].to_dict()
     for where, meant in errata("04_kurdistan_vaccination").filter(like="Table 2").items():
         table |= dict(zip(names_in(where), numbers_in(meant), strict=True))

@@ -152,3 +152,11 @@ def test_your_outbreak_shortens_the_step_of_its_schedule_itself(tmp_path):
     out = run(tmp_path, "06", *write_counts(tmp_path, cases), "population=1e7", "bootstrap_samples=10")
     assert '"stderr"' not in (out / "06_your_outbreak.ipynb").read_text("utf-8")
     assert (out / "extra_schedule.png").exists()
+
+
+def test_the_better_model_saves_its_figure_and_table(tmp_path):
+    out = run(tmp_path, "99", f"thesis_folder={tmp_path / 'thesis'}", "held_out=14")
+    assert (tmp_path / "thesis/held_out.pdf").read_bytes().startswith(b"%PDF")
+    assert "\\toprule" in (tmp_path / "thesis/stories.tex").read_text("utf-8")
+    plans = pd.read_csv(out / "extra_plans.csv", index_col="measures")["infections averted"]
+    assert plans["both"] > plans["vaccination"] > 0

@@ -18,7 +18,7 @@ import pandas as pd
 from scipy import optimize, stats
 
 from episolve import Flow, Model
-from episolve.infer import bootstrap, fit, profile, profile_interval
+from episolve.infer import bootstrap, fit, predict, profile, profile_interval
 
 n, random = 120, np.random.default_rng(4)
 t = np.arange(n)
@@ -78,3 +78,52 @@ ends = optimize.brentq(excess, 1, counts.mean()), optimize.brentq(excess, counts
 np.testing.assert_allclose(found.params["rate"], counts.mean(), rtol=1e-6)
 np.testing.assert_allclose(profile_interval(found, "rate", widen=False), ends, rtol=1e-6)
 print(f"{counts.mean():.3f}, from {ends[0]:.3f} to {ends[1]:.3f}")
+
+# %% [markdown]
+# The log-likelihood is SciPy's. AIC counts the rate, and a dispersion or a variance if that was fitted too.
+
+# %%
+noisy = pd.DataFrame({"cases": random.negative_binomial(5, 5 / 45, 200)})
+for options, unknowns in [
+    ({"loss": "poisson"}, 1),
+    ({"loss": "squares"}, 2),
+    ({"loss": "negbin"}, 2),
+    ({"loss": "negbin", "dispersion": 5}, 1),
+]:
+    found = fit(steady, noisy, {}, {}, {"rate": (0.1, 500)}, **options)
+    mean, size = found.params["rate"], found.dispersion
+    each = {
+        "poisson": stats.poisson.logpmf(noisy, mean),
+        "squares": stats.norm.logpdf(noisy, mean, noisy["cases"].std(ddof=0)),
+        "negbin": stats.nbinom.logpmf(noisy, min(size, 1e6), 1 / (1 + mean / min(size, 1e6))),
+    }[options["loss"]]
+    np.testing.assert_allclose(
+        [found.log_likelihood, found.aic], [each.sum(), 2 * unknowns - 2 * each.sum()], rtol=1e-7
+    )
+    print(options, f"{found.aic:.1f}")
+
+# %% [markdown]
+# For a straight line, `predict` gives regression's interval for a new point. These misses alternate, so nothing is
+# added for their correlation.
+
+# %%
+zigzag = 100 + 2 * t + 10 * (-1.0) ** t
+rising = Model(Flow(None, "x", "b"))
+found = fit(rising, pd.DataFrame({"x": zigzag}), {"b": 1}, {"x": 50}, {"b": (0, 10), "x": (0, 500)})
+line, later = stats.linregress(t, zigzag), np.arange(n + 60)
+variance = ((zigzag - line.intercept - line.slope * t) ** 2).sum() / (n - 2)
+half = stats.t.ppf(0.975, n - 2) * np.sqrt(variance * (1 + 1 / n + (later - t.mean()) ** 2 / (n * t.var())))
+expected = (line.intercept + line.slope * later)[:, None] + half[:, None] * [-1, 0, 1]
+np.testing.assert_allclose(predict(found, 60)["x"], expected, rtol=1e-6)
+print(expected[-1].round(2))
+
+# %% [markdown]
+# When many counts fix their mean, the band holds the same whole numbers as the quantiles of SciPy's distribution.
+
+# %%
+many = pd.DataFrame({"cases": random.negative_binomial(5, 5 / 45, 5000)})
+found = fit(steady, many, {}, {}, {"rate": (0.1, 500)}, loss="negbin", starts=1)
+low, high = predict(found, 1)["cases"].iloc[-1][["low", "high"]]
+ends = stats.nbinom.ppf([0.025, 0.975], found.dispersion, 1 / (1 + found.params["rate"] / found.dispersion))
+np.testing.assert_equal([np.ceil(low), np.floor(high)], ends)
+print(ends)

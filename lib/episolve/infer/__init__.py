@@ -3,6 +3,7 @@
 from episolve.infer.fitting import Fit, fit
 from episolve.infer.forecasters import damped_trend, renewal_forecast, same_as_last_week
 from episolve.infer.growth import doubling_time, growth_rate, reproduction_number
+from episolve.infer.prediction import predict
 from episolve.infer.scoring import backtest, score_forecasts, weighted_interval_score
 from episolve.infer.sensitivity import sensitivities
 from episolve.infer.steady import equilibria
@@ -22,6 +23,7 @@ __all__ = [
     "fit",
     "growth_rate",
     "next_generation",
+    "predict",
     "profile",
     "profile_interval",
     "renewal_forecast",

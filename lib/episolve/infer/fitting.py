@@ -39,7 +39,8 @@ class Fit:
     start : dict
         The starting values likewise. A formula stays a formula, so that it follows its parameters.
     cost : float
-        The sum of squared errors, or the deviance.
+        The sum of squared errors, or the deviance. Under negbin each fit has its own dispersion, so a worse model
+        can have the lower cost. Compare models by `aic`.
     converged : bool
         Whether the best search met its tolerance.
     fitted : DataFrame
@@ -63,6 +64,22 @@ class Fit:
     converged: bool
     fitted: pd.DataFrame
     _objective: Objective = field(repr=False)
+    _has_fitted_noise: bool = field(default=False, repr=False)
+
+    @property
+    def log_likelihood(self) -> float:
+        """Of the counts under the fitted model, with every constant, and with the days taken as independent."""
+        known = self._objective.known
+        return self._objective.loss.log_likelihood(self._objective.observed[known], self.fitted.to_numpy()[known])
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion. Of two fits to the same counts, the lower is better.
+
+        It is twice the unknowns less twice the log-likelihood. A fitted dispersion counts as an unknown, and so does
+        the variance of the squares loss.
+        """
+        return 2 * (len(self.estimates) + self._has_fitted_noise - self.log_likelihood)
 
     @property
     def dispersion(self) -> float:
@@ -86,6 +103,23 @@ class Fit:
         rho = max(self.autocorrelation, 0.0)
         return (1 + rho) / (1 - rho)
 
+    @property
+    def _noise(self) -> float:
+        """The variance of the misses, over that which the loss expects."""
+        return float(np.nansum(self.residuals**2) / (self._objective.known.sum() - len(self.estimates)))
+
+    def _errors_of(self, slopes: Array) -> Array:
+        """The standard error of each quantity whose `slopes` by the unknowns are a row; inf if the counts miss it."""
+        _, jacobian = self._objective.residuals(self.estimates.to_numpy())
+        lengths = np.linalg.norm(jacobian, axis=0)
+        lengths[lengths == 0] = 1
+        _, sizes, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
+        along = (slopes / lengths) @ directions.T
+        flat = sizes < 1e-9
+        unseen = np.abs(along[:, flat]).max(axis=1, initial=0) > 1e-4 * np.linalg.norm(along, axis=1)
+        errors = np.sqrt(self._noise * self._inflation) * np.linalg.norm(along[:, ~flat] / sizes[~flat], axis=1)
+        return np.where(unseen, np.inf, errors)
+
     @cached_property
     def table(self) -> pd.DataFrame:
         """Each unknown's estimate, its standard error, whether the data determine it, and the bound it is on.
@@ -94,14 +128,7 @@ class Fit:
         standard error under half of the estimate.
         """
         objective, point = self._objective, self.estimates.to_numpy()
-        _, jacobian = objective.residuals(point)
-        lengths = np.linalg.norm(jacobian, axis=0)
-        _, sizes, directions = np.linalg.svd(jacobian / np.where(lengths > 0, lengths, 1), full_matrices=False)
-        variance = np.nansum(self.residuals**2) / (len(jacobian) - len(point)) * self._inflation
-        flat = sizes < 1e-9
-        unseen = np.abs(directions[flat]).max(axis=0, initial=0) > 1e-4
-        spread = np.sqrt(variance * ((directions[~flat] / sizes[~flat, None]) ** 2).sum(axis=0))
-        errors = np.where(unseen, np.inf, spread / np.where(lengths > 0, lengths, 1))
+        errors = self._errors_of(np.eye(len(point)))
         near = 1e-6 * np.minimum(objective.high - objective.low, errors)
         bound = np.select([point - objective.low <= near, objective.high - point <= near], ["lower", "upper"], "")
         determined = (errors < np.abs(point) / 2) & (bound == "")
@@ -219,7 +246,8 @@ def fit(
     for doubt in (*objective.doubts, *doubts_about(objective, fitted)):
         warnings.warn(doubt, SolverWarning, stacklevel=2)
     estimates, curves = pd.Series(best.point, objective.names), pd.DataFrame(fitted, observed.index, observed.columns)
-    return Fit(estimates, *objective.inputs(best.point), best.cost, best.converged, curves, objective)
+    has_fitted_noise = loss != "poisson" and dispersion is None
+    return Fit(estimates, *objective.inputs(best.point), best.cost, best.converged, curves, objective, has_fitted_noise)
 
 
 def _guesses(objective: Objective, starts: int, seed: int) -> list[Array]:

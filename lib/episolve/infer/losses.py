@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import xlog1py
+from scipy.special import gammaln, xlog1py, xlogy
 
 from episolve.solve.inputs import Array
 
@@ -23,6 +23,18 @@ class Loss:
             return np.ones_like(mean)
         mean = np.maximum(mean, _LEAST_MEAN)
         return np.sqrt(mean + mean**2 / self.dispersion)
+
+    def log_likelihood(self, observed: Array, mean: Array) -> float:
+        """The squares loss takes the variance that is likeliest."""
+        if self.name == "squares":
+            with np.errstate(divide="ignore"):
+                return float(-len(observed) / 2 * (np.log(2 * np.pi * np.mean((observed - mean) ** 2)) + 1))
+        mean, k = np.maximum(mean, _LEAST_MEAN), self.dispersion
+        each = xlogy(observed, mean) - gammaln(observed + 1)
+        if self.name == "poisson":
+            return float((each - mean).sum())
+        mixing = gammaln(observed + k) - gammaln(k) - observed * np.log(k + mean) - k * np.log1p(mean / k)
+        return float((each + mixing).sum())
 
     def residuals(self, observed: Array, mean: Array) -> tuple[Array, Array | None]:
         """The residuals, and their derivatives by the mean unless those are all 1."""

@@ -29,8 +29,7 @@ def _statistic(fit: Fit, cost: float, widen: bool) -> float:
     if not widen:
         is_normal = fit._objective.loss.name == "squares"  # its unknown variance is profiled out
         return count * math.log((cost or 1e-300) / (fit.cost or 1e-300)) if is_normal else cost - fit.cost
-    variance = np.nansum(fit.residuals**2) / (count - len(fit.estimates))
-    return (cost - fit.cost) / (variance * fit._inflation or 1e-300)
+    return (cost - fit.cost) / (fit._noise * fit._inflation or 1e-300)
 
 
 def _held_at(

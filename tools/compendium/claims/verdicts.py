@@ -175,7 +175,7 @@ class Tested:
         """All that a reader should know beside the verdict, but for the cause."""
         claim, readings = self.claim, self.readings
         sentences = [claim.missing, claim.measure and f"We measure {claim.measure}.", claim.note]
-        sentences.append("This is hindsight, which the authors could not have." if claim.hindsight else "")
+        sentences.append("This is hindsight: it uses counts from after the paper's own." if claim.hindsight else "")
         sentences.append(claim.because and f"Tolerance: {claim.because}")
         sentences.append(claim.assuming and f"Reading: {claim.assuming}")
         if readings and not claim.missing:

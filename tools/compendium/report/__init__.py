@@ -6,6 +6,7 @@ from compendium.prose import day, plain, say
 from compendium.report.collected import read_outputs, scorecard
 from compendium.report.diagram import Diagram
 from compendium.report.latex_tables import latex
+from compendium.report.model_checks import check_model
 from compendium.report.outputs import Report
 from compendium.report.panels import Bars, Heatmap, Plot
 from compendium.report.text import equations, show
@@ -18,6 +19,7 @@ __all__ = [
     "Heatmap",
     "Plot",
     "Report",
+    "check_model",
     "day",
     "equations",
     "latex",

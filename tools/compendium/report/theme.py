@@ -10,7 +10,7 @@ import seaborn as sns
 _BLUE, _ORANGE, _GREEN, _RED, _PURPLE, _BROWN, _PINK, _GREY, _, _SKY = sns.color_palette("colorblind").as_hex()
 INK = "#333333"
 OF_THE_PAPER = ", at the paper’s values"
-_SPARE = [_BLUE, _RED, _GREEN, _PURPLE, _ORANGE, _SKY, _BROWN, "#5b3a94", _PINK, _GREY]
+_SPARE = [_BLUE, _RED, _GREEN, _PURPLE, "#5b3a94", _SKY, _BROWN, _ORANGE, _PINK, _GREY]
 _NAMED = {
     "S": _BLUE,
     "V": _SKY,

@@ -32,13 +32,20 @@ class Conditions:
     def slope(self, table: Array) -> Array:
         """Of the Hamiltonian, by each control (column) at every step (row)."""
         grid = self.grid
-        partials = grid.along(self.partials, table).reshape(len(grid.slots), grid.size + 1, grid.count)
+        partials = self._partials(table)
         weights = np.vstack([self._costates(partials).T, np.ones(grid.count)])
         slope = np.zeros((grid.count, len(grid.low)))
         for slot, partial in zip(grid.slots, partials, strict=True):
             if slot.column >= grid.size and slot.lag < grid.count:
                 slope[: grid.count - slot.lag, slot.column - grid.size] += (partial * weights).sum(axis=0)[slot.lag :]
         return slope
+
+    def costates(self, table: Array) -> Array:
+        return self._costates(self._partials(table))
+
+    def _partials(self, table: Array) -> Array:
+        grid = self.grid
+        return grid.along(self.partials, table).reshape(len(grid.slots), grid.size + 1, grid.count)
 
     def _costates(self, partials: Array) -> Array:
         """Row k is the costate at the end of step k, which is 0 for the last step.

@@ -15,6 +15,7 @@ from sympy.core.function import AppliedUndef
 
 from episolve.model import TIME, Model, check_known, respelt, spelt, with_changing
 from episolve.solve import generated
+from episolve.solve.control.adjoints import Hamiltonian
 from episolve.solve.delays import delay_of
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array, grid, numbers, time_index
@@ -40,6 +41,9 @@ class Policy:
         How many it took.
     doubts : tuple of str, default ()
         The warnings that solving gave: what a replay at finer steps does not bear out.
+    costates : DataFrame, default None
+        A column for each compartment: the rise in the least cost for one more person in it. A row has the prices at
+        the end of its step, by which that step's control is set. None unless a solver has converged.
 
     Examples
     --------
@@ -54,6 +58,7 @@ class Policy:
     converged: bool
     iterations: int
     doubts: tuple[str, ...] = ()
+    costates: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -115,6 +120,25 @@ class ControlProblem:
     @cached_property
     def _grid(self) -> "Discretised":
         return Discretised(self)
+
+    @cached_property
+    def _hamiltonian(self) -> Hamiltonian:
+        controls = self._grid.control_names
+        return Hamiltonian(with_changing(self.model, controls), self.cost, controls)
+
+    @property
+    def adjoint_equations(self) -> dict[str, sp.Expr]:
+        """For each compartment, the slope in time of its costate, as a formula. The costate of S is called p_S.
+
+        Costates are 0 from the last day on. A delay gives terms such as p_S(t + tau). The formulas hold on the days
+        when no `nonnegative` limit is reached.
+        """
+        return {x: -self._hamiltonian.slope(x) for x in self.model.compartments}
+
+    @property
+    def control_law(self) -> dict[str, sp.Expr]:
+        """For each control, its best value as a formula of states and costates, before it is cut to its bounds."""
+        return {name: self._hamiltonian.best(name) for name in self._grid.control_names}
 
     def evaluate(self, control: Controls = 0.0) -> Policy:
         """The outcome of a given control, by Euler's method.
@@ -269,6 +293,13 @@ class Discretised:
         with np.errstate(all="ignore"):
             return float(self.step * self.costs(table).sum())
 
-    def policy(self, table: Array, cost: float, converged: bool, iterations: int) -> Policy:
+    def policy(
+        self, table: Array, cost: float, converged: bool, iterations: int, costates: Array | None = None
+    ) -> Policy:
+        """`costates` has a row for each step. Like the controls, they are repeated on the last row of the path."""
         index = time_index(self.problem.days, self.step).view()
-        return Policy(pd.DataFrame(table, index=index, columns=self.names), cost, converged, iterations)
+        policy = Policy(pd.DataFrame(table, index=index, columns=self.names), cost, converged, iterations)
+        if costates is None or not converged:
+            return policy
+        prices = pd.DataFrame(np.vstack([costates, costates[-1]]), index=index, columns=self.names[: self.size])
+        return replace(policy, costates=prices[list(self.problem.model.compartments)])

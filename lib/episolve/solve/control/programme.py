@@ -17,6 +17,7 @@ _ONE_AT_A_TIME = threading.Lock()  # IPOPT's linear solver keeps its state in th
 _COST_SIZE = 100  # of the scaled cost
 _POLISHING_ROUNDS = 8
 _POLISHING_ITERATIONS = 12
+_NOBODY = 1e-30  # of the largest state: what rounding leaves in a compartment that stays empty
 _ROUNDING = 1e-13  # of a scaled unknown
 
 
@@ -179,7 +180,11 @@ class Programme:
         states = np.cumsum([grid.before[: grid.size], *gains], axis=0)
         states[:, self._read] = read
         table = np.column_stack([states, np.vstack([controls, controls[-1]])])
-        return grid.policy(table, found.cost * self._cost_unit, status["success"], status["iter_count"])
+        # The costates are the multipliers of the steps' equations, so they allow for the limits too.
+        multipliers = found.multipliers[len(self._first) :][: read[1:].size].reshape(grid.count, -1)
+        costates = np.zeros((grid.count, grid.size))
+        costates[:, self._read] = -multipliers * self._cost_unit / self.sizes[self._read]
+        return grid.policy(table, found.cost * self._cost_unit, status["success"], status["iter_count"], costates)
 
 
 def sizes_of(grid: Discretised, table: Array) -> Array:
@@ -188,7 +193,7 @@ def sizes_of(grid: Discretised, table: Array) -> Array:
     is_read = np.isin(np.arange(grid.size), [slot.column for slot in grid.slots])
     largest = sizes[is_read].max(initial=0) or 1.0
     cost = grid.step * np.abs(grid.costs(table)).sum()
-    return np.append(np.where(is_read, np.where(sizes > 0, sizes, largest), 1.0), cost or 1.0)
+    return np.append(np.where(is_read, np.where(sizes > _NOBODY * largest, sizes, largest), 1.0), cost or 1.0)
 
 
 def _mapped(grid: Discretised, formulas: Sequence[sp.Expr], rows: dict[int, Any], end: int) -> Any:

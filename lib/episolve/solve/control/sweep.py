@@ -69,7 +69,7 @@ def solve_by_sweep(
         controls = now.table[:-1, grid.size :]
         change = conditions.best_response(now.table) - controls
         if np.abs(change).max() <= tolerance:
-            return replayed(grid, grid.policy(now.table, now.cost, True, iteration))
+            return replayed(grid, grid.policy(now.table, now.cost, True, iteration, conditions.costates(now.table)))
         while part > _LEAST_DAMPING:
             ahead = trial(grid, controls + part * change)
             if ahead.cost <= now.cost + 1e-14 * abs(now.cost):

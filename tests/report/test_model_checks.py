@@ -1,0 +1,60 @@
+"""A sound model passes each check, and a fault that is planted in it fails that check alone."""
+
+import pandas as pd
+import pytest
+
+from compendium.report import check_model
+from episolve import Flow, Model
+from models import PUBLISHED
+
+FLOWS = [
+    Flow(None, "S", "mu * (S + I + R)"),
+    Flow("S", "I", "beta * S * I / (S + I + R)", infects=True),
+    Flow("I", "R", "0.099 * I"),
+    Flow("R", "S", "R / 200"),
+    Flow("I", "D", "deadly * I"),
+    *(Flow(x, None, f"mu * {x}") for x in "SIR"),
+]
+PARAMS = {"mu": 1 / (70 * 365), "beta": 0.3, "deadly": 0.001}
+COUNTS = pd.Series([10.0, 20, 30])
+
+
+def checked(*flows, params=PARAMS, against="cases", curve=COUNTS):
+    model = Model(*FLOWS, *flows).counting(cases=FLOWS[1].rate)
+    return check_model(model, params, {"S": "1000 - I", "I": 1}, compared={"cases": against}, unseen=(curve, COUNTS))
+
+
+def test_a_sound_model_passes():
+    table = checked()
+    assert set(table["result"]) == {"passes"}
+    assert table["evidence"].iloc[3] == "a life lasts 70 years, and 1.0% of cases die"
+
+
+@pytest.mark.parametrize(
+    ("place", "flows", "options"),
+    [
+        (0, [Flow(None, "R", "0.01 * S")], {}),
+        (1, [Flow("S", "R", "0.01 * S(t - 14)")], {}),
+        (2, [Flow("R", "I", "0.001 * R", infects=True)], {}),
+        (3, [], {"params": PARAMS | {"mu": 0.019}}),
+        (3, [], {"params": PARAMS | {"deadly": 0.36}}),
+        (4, [], {"against": "I"}),
+        (5, [], {"curve": 3 * COUNTS}),
+    ],
+)
+def test_a_planted_fault_fails_its_own_check(place, flows, options):
+    assert [k for k, result in enumerate(checked(*flows, **options)["result"]) if result != "passes"] == [place]
+
+
+def test_the_grid_of_the_overview():
+    grid = pd.read_csv(PUBLISHED / "00_overview/extra_checks.csv")
+    failed = {
+        paper: [k for k, result in enumerate(rows) if result == "fails"]
+        for paper, rows in grid.groupby("paper")["result"]
+    }
+    assert failed == {1: [5], 2: [], 3: [0, 2, 3], 4: [2, 3, 4], 5: [1, 3, 4, 5]}
+
+
+def test_what_is_not_given_is_not_judged():
+    table = check_model(Model(*FLOWS[1:3]), PARAMS, {"S": 1000, "I": 1})
+    assert table["result"].tolist() == 3 * ["passes"] + 3 * ["does not apply"]
