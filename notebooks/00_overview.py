@@ -49,8 +49,8 @@ from episolve.infer import (
 
 # %% tags=["parameters", "folded"]
 population: float = 40e6  # of Iraq, as in paper 01 | people | [3e6, 1e10] | setting
-mean_si: float = 4.7  # mean serial interval | days | (1, 7] | setting
-sd_si: float = 2.9  # its standard deviation | days | (0, 5] | setting
+mean_si: float = 4.7  # mean serial interval | days | (1, 7] | Nishiura and others 2020
+sd_si: float = 2.9  # its standard deviation | days | (0, 5] | Nishiura and others 2020
 origins: int = 100  # Sundays from 5 April 2020 to forecast from | - | [45, 100] | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 

@@ -158,7 +158,7 @@ report.figure("town", "An outbreak in a town of 10,000", panel, note=note)
 # $dI/dt = K I$ with the constant *growth rate* $K = \beta N - \gamma$. Then $I$ grows as $e^{Kt}$, and it doubles in
 # the time $T_d$ for which $K T_d = \ln 2$. So a doubling time and a removal rate are enough to set the model:
 #
-# $$K = \frac{\ln 2}{T_d}, \qquad \beta = \frac{K + \gamma}{N}, \qquad \mathcal R_0 = 1 + \frac{K}{\gamma} .$$
+# $$\begin{aligned} K &= \ln 2 / T_d, \\ \beta &= (K + \gamma) / N, \\ \mathcal R_0 &= 1 + K / \gamma . \end{aligned}$$
 
 
 # %%
@@ -889,8 +889,8 @@ claims.undo(forecast_deaths=deaths(3, once=True))
 
 # %% [markdown]
 # Whether a forecast follows from the model is one question, and whether it came true is another. The forecast uses
-# counts up to 26 June 2020, and we judge it on those, and meant the forecast as a warning. So the comparisons below
-# never count against the paper.
+# counts up to 26 June 2020, and the authors meant it as a warning. So the comparisons below never count against the
+# paper.
 
 # %%
 claims.test(real_peak=running_totals(iraq)["active"].loc["2020"].max(), real_deaths=iraq["deaths"][:"2020-11-30"].sum())

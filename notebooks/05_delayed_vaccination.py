@@ -164,7 +164,8 @@ report.figure("what_came", "One set of rates against four waves", panel, caption
 # for steps of a day. The prices are 0 on the last day, since no future is left. And the best $u$ has
 # $\partial H/\partial u = 0$. Working those out gives
 #
-# $$\frac{dp_1}{dt} = (p_1 - p_2)\frac{\beta I}{N} + \rho u\,p_1, \qquad \frac{dp_2}{dt} = -D_1 + (p_1 - p_2)\frac{\beta S}{N} + k\,p_2, \qquad u = \frac{\rho\,p_1 S}{D_2} .$$
+# $$\begin{aligned} dp_1/dt &= (p_1 - p_2)\,\beta I/N + \rho u\,p_1, \\
+# dp_2/dt &= -D_1 + (p_1 - p_2)\,\beta S/N + k\,p_2, \\ u &= \rho\,p_1 S / D_2 . \end{aligned}$$
 #
 # The last is the *control law*: vaccinate in proportion to the future cost that the susceptible carry. If it gives a
 # $u$ outside 0 to 1, we take the nearer end, which is what `np.clip` does.

@@ -52,12 +52,12 @@ def test_a_solver_explains_each_argument_with_its_default(name):
 
 
 @pytest.mark.filterwarnings("error::episolve.solve.SolverWarning")
-@pytest.mark.parametrize("name", SOLVERS)
-def test_a_solvers_example_runs(name):
-    names = dict(vars(import_module(SOLVERS[name].__module__)))
-    example = doctest.DocTestParser().get_doctest(inspect.getdoc(SOLVERS[name]), names, name, None, None)
+@pytest.mark.parametrize("name", SOLVERS | OTHERS)
+def test_an_example_runs_as_it_is_copied(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc((SOLVERS | OTHERS)[name]) or "", {}, name, None, None)
     failed, attempted = doctest.DocTestRunner().run(example)
-    assert attempted
+    assert attempted or name in OTHERS
     assert not failed
 
 

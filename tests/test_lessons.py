@@ -4,6 +4,7 @@ import ast
 import builtins
 import json
 import re
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -42,9 +43,8 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
             (html / "notebooks" / f"{notebook.name}.html").read_text("utf-8"), "html.parser"
         ).article
         assert "run all cells" not in article.text.lower()
-        assert (
-            html / "notebooks" / article.select_one(".shortcuts a.download")["href"]
-        ).read_bytes() == notebook.executed.read_bytes()
+        with ZipFile(html / "notebooks" / article.select_one(".shortcuts a.download")["href"]) as download:
+            assert download.read(notebook.executed.name) == notebook.executed.read_bytes()
         for picture in article.select(".cell_output img"):
             picture.replace_with(picture["alt"])
         shown = words("".join(each.text for each in article.select(".cell_output")))

@@ -1,9 +1,12 @@
 """The site in Chromium, at desktop and phone widths, with nothing but its own files to draw on."""
 
 import functools
+import os
+import shutil
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import unquote, urlsplit
+from zipfile import ZipFile
 
 import pandas as pd
 import pytest
@@ -15,7 +18,8 @@ from toy_project import ROOT, compendium, edit
 
 NOTEBOOKS = all_notebooks(ROOT)
 PAGES = [f"notebooks/{nb.name}" for nb in NOTEBOOKS] + [f"docs/{md.stem}" for md in sorted(ROOT.glob("docs/*.md"))]
-PAGES += ["claims", "gallery", "api", "README", "data/README", "figures/03_wasit_adomian/errata"]
+PAGES += ["claims", "gallery", "api", "README", "data/README", "figures/03_wasit_adomian/errata", "run"]
+TABLES = [f"tables/{nb.name}" for nb in NOTEBOOKS]
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -28,6 +32,7 @@ def sphinx_said(copy):
     """The site of a user who has tried private counts in JupyterLab, which saved them in both files."""
     notebook = find_notebook(copy, "06")
     (copy / "notebooks" / "secret.csv").write_text("date,new cases\n2021-03-01,5\n")
+    (copy / "data" / "secret.csv").write_text("date,new cases\n2021-03-01,5\n")
     edit(notebook.source, 'data: str = ""', 'data: str = "secret.csv"')
     edit(notebook.executed, 'data: str = \\"\\"', 'data: str = \\"secret.csv\\"')
     return compendium(copy, "site")
@@ -54,6 +59,19 @@ def test_sphinx_has_no_warning(sphinx_said):
 def test_private_counts_are_not_published(copy, sphinx_said):
     files = [file for file in (copy / "site").rglob("*") if file.is_file()]
     assert [file for file in files if b"secret.csv" in file.read_bytes() or "secret" in file.name] == []
+    for file in (copy / "site").rglob("*.zip"):
+        with ZipFile(file) as archive:
+            ours = [name for name in archive.namelist() if "/tests/" not in name]  # this file names it too
+            assert [name for name in ours if "secret" in name or b"secret.csv" in archive.read(name)] == []
+
+
+def test_the_archive_checks_itself(copy, sphinx_said, tmp_path):
+    shutil.unpack_archive(copy / "site/iraq-covid-compendium.zip", tmp_path)
+    # Its own code, in this environment: `make check` would first install another.
+    root = tmp_path / "iraq-covid-compendium"
+    paths = os.pathsep.join(str(root / folder) for folder in ("lib", "tools"))
+    assert "agree with the published ones" in compendium(root, "check", PYTHONPATH=paths)
+    assert all((root / name).is_file() for name in ("Makefile", "pyproject.toml", "requirements.lock"))
 
 
 def test_every_link_leads_somewhere(copy, sphinx_said):
@@ -70,17 +88,58 @@ def test_every_link_leads_somewhere(copy, sphinx_said):
 
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
-def test_every_figure_can_be_downloaded(copy, sphinx_said, notebook):
-    folder = copy / "site" / "notebooks"
-    files = [folder / link["href"] for link in parsed(folder / f"{notebook.name}.html").select(".downloads a")]
+def test_every_figure_and_table_can_be_downloaded_under_its_own_name(copy, sphinx_said, notebook):
+    pages = [copy / "site" / folder / f"{notebook.name}.html" for folder in ("notebooks", "tables")]
+    files = [page.parent / link["href"] for page in pages for link in parsed(page).select(".downloads a")]
     offered = {file.name: file.read_bytes() for file in files}
-    for picture in notebook.figures.glob("*.png"):
-        for file in notebook.figures.glob(f"{picture.stem}.*"):
-            assert offered.get(file.name) == file.read_bytes(), file.name
+    for file in notebook.figures.iterdir():
+        if file.suffix in (".csv", ".png", ".pdf"):
+            assert offered.get(f"{notebook.name[:2]}_{file.name}") == file.read_bytes(), file.name
 
 
-@pytest.mark.parametrize("width", [1280, 375])
-@pytest.mark.parametrize("name", PAGES)
+def test_a_shortened_table_links_to_all_its_rows(page, address):
+    page.goto(f"{address}notebooks/02_isolation_and_weather.html")
+    page.get_by_role("link", name="rows are in table_04.csv").click()
+    expect(page.locator("#rows-table_04 tbody tr:visible")).to_have_count(9)
+
+
+def test_the_notebook_downloads_from_a_disk(page, copy, sphinx_said):
+    page.goto((copy / "site/notebooks/04_kurdistan_vaccination.html").as_uri())
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Download the notebook").click()
+    assert started.value.suggested_filename == "04_kurdistan_vaccination.zip"
+
+
+def found(page, address, words):
+    page.goto(f"{address}search.html?q={words}")
+    expect(page.locator("#search-results")).to_contain_text("Search finished", timeout=30_000)
+    return {
+        link.split("#")[0].split("?")[0]
+        for link in page.locator("ul.search li > a").evaluate_all("all => all.map(a => a.href)")
+    }
+
+
+def test_search_finds_a_number_and_any_spelling_of_R0(page, address):
+    assert f"{address}notebooks/05_delayed_vaccination.html" in found(page, address, "0.942")
+    assert found(page, address, "R0") == found(page, address, "R₀") == found(page, address, "R_0") != set()
+
+
+def test_the_claims_can_be_filtered_by_text(page, address):
+    page.goto(f"{address}claims.html")
+    page.fill("input[name=text]", "R_0 0.9422661124")
+    expect(page.locator("tbody tr:visible")).to_have_count(1)
+
+
+CUT_UNSEEN = """() => [...document.querySelectorAll("article *")].filter(box =>
+    box.scrollWidth > box.clientWidth + 1 && box.clientWidth > 1 && getComputedStyle(box).overflowX !== "visible"
+    && (!box.previousElementSibling?.matches(".scroll-cue") || box.querySelector("table.stacking"))
+).map(box => box.outerHTML.slice(0, 150))"""
+SMALLEST_CODE = """() => Math.min(99, ...[...document.querySelectorAll(".cell_input pre")]
+    .map(code => parseFloat(getComputedStyle(code).fontSize)))"""
+
+
+@pytest.mark.parametrize("width", [1280, 390])
+@pytest.mark.parametrize("name", PAGES + TABLES)
 def test_a_page_is_whole_and_fits(page, address, copy, screenshots, name, width):
     problems = []
 
@@ -106,7 +165,13 @@ def test_a_page_is_whole_and_fits(page, address, copy, screenshots, name, width)
     assert sum(file.stat().st_size for file in set(loaded)) < 5e6
     assert page.locator(".math:not(:has(mjx-container)), mjx-merror").all_inner_texts() == []
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+
+    page.evaluate("document.querySelectorAll('details').forEach(fold => { fold.open = true })")
+    page.wait_for_timeout(700)
     assert page.evaluate("document.documentElement.scrollWidth") <= width
+    assert page.evaluate(CUT_UNSEEN) == []
+    assert page.evaluate(SMALLEST_CODE) >= 12
+    assert page.locator("article img:not(a img)").count() == 0
 
 
 def test_the_site_opens_on_the_overview_and_code_unfolds(page, address):
@@ -114,7 +179,7 @@ def test_the_site_opens_on_the_overview_and_code_unfolds(page, address):
     page.wait_for_url(f"{address}{PAGES[0]}.html")
     links = page.locator(".sidebar-tree a").evaluate_all("links => links.map(link => link.href.split('#')[0])")
     assert {f"{address}{name}.html" for name in PAGES} <= set(links)
-    expect(page.locator("article table").first).to_contain_text("stands")
+    expect(page.locator("article table.stacking").first).to_contain_text("stands")
 
     code = page.locator("details .cell_input").first
     expect(code).to_be_hidden()

@@ -50,6 +50,7 @@ class Fit:
     --------
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import fit
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})
@@ -208,13 +209,17 @@ def fit(
 
     References
     ----------
-    Branch, Coleman and Li (1999), SIAM Journal on Scientific Computing. On running totals: King, Domenech
-    de Cellès, Magpantay and Rohani (2015), Proceedings of the Royal Society B.
+    Branch, Coleman and Li (1999), "A subspace, interior, and conjugate gradient method for large-scale
+    bound-constrained minimization problems", SIAM Journal on Scientific Computing, doi:10.1137/S1064827595289108. On
+    running totals: King, Domenech de Cellès, Magpantay and Rohani (2015), "Avoidable errors in the modelling of
+    outbreaks of emerging pathogens, with special reference to Ebola", Proceedings of the Royal Society B,
+    doi:10.1098/rspb.2015.0347.
 
     Examples
     --------
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import fit
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})

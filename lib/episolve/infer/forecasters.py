@@ -37,6 +37,7 @@ def same_as_last_week(counts: pd.DataFrame, weeks: int) -> Array:
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import same_as_last_week
     >>> counts = pd.DataFrame({"cases": [1000] * 28 + [2000] * 7})
     >>> same_as_last_week(counts, 2).tolist()
     [14000.0, 14000.0]
@@ -65,11 +66,12 @@ def damped_trend(counts: pd.DataFrame, weeks: int, *, recent: int = 7, damping: 
 
     References
     ----------
-    Gardner and McKenzie (1985), Management Science.
+    Gardner and McKenzie (1985), "Forecasting trends in time series", Management Science, doi:10.1287/mnsc.31.10.1237.
 
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import damped_trend
     >>> counts = pd.DataFrame({"cases": [1000] * 28 + [2000] * 7})
     >>> damped_trend(counts, 2, damping=1).round(-3).tolist()
     [28000.0, 56000.0]
@@ -113,11 +115,13 @@ def renewal_forecast(
 
     References
     ----------
-    Nouvellet and others (2018), Epidemics.
+    Nouvellet and others (2018), "A simple approach to measure transmissibility and forecast incidence", Epidemics,
+    doi:10.1016/j.epidem.2017.02.012.
 
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import renewal_forecast
     >>> renewal_forecast(pd.DataFrame({"cases": [1000] * 40}), 2).round().tolist()
     [7000.0, 7000.0]
     """

@@ -33,6 +33,7 @@ def growth_rate(counts: pd.Series, *, gaps: str | None = None) -> float:
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import growth_rate
     >>> round(growth_rate(pd.Series([10, 20, 40])), 3)
     0.693
     """
@@ -84,6 +85,7 @@ def doubling_time(counts: pd.Series, *, gaps: str | None = None) -> float:
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import doubling_time
     >>> round(doubling_time(pd.Series([10, 20, 40], pd.date_range("2020-03-01", periods=3, freq="7D"))), 6)
     7.0
     """
@@ -160,11 +162,13 @@ def reproduction_number(
 
     References
     ----------
-    Cori, Ferguson, Fraser and Cauchemez (2013), American Journal of Epidemiology.
+    Cori, Ferguson, Fraser and Cauchemez (2013), "A new framework and software to estimate time-varying reproduction
+    numbers during epidemics", American Journal of Epidemiology, doi:10.1093/aje/kwt133.
 
     Examples
     --------
     >>> import pandas as pd
+    >>> from episolve.infer import reproduction_number
     >>> reproduction_number(pd.Series([1000] * 60))["mean"].round(2).tolist()[-1]
     1.0
     """

@@ -44,13 +44,14 @@ def predict(fit: Fit, days: int, *, level: float = 0.95) -> pd.DataFrame:
 
     References
     ----------
-    The two sources of doubt are joined as in Zou and Donner (2008), Statistics in Medicine.
+    The two sources of doubt are joined as in Zou and Donner (2008), "Construction of confidence limits about effect
+    measures: a general approach", Statistics in Medicine, doi:10.1002/sim.3095.
 
     Examples
     --------
-    >>> from episolve.infer import fit
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import fit, predict
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})

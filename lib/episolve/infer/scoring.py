@@ -39,10 +39,12 @@ def weighted_interval_score(observed: ArrayLike, quantiles: ArrayLike, levels: S
 
     References
     ----------
-    Bracher, Ray, Gneiting and Reich (2021), PLoS Computational Biology.
+    Bracher, Ray, Gneiting and Reich (2021), "Evaluating epidemic forecasts in an interval format", PLoS Computational
+    Biology, doi:10.1371/journal.pcbi.1008618.
 
     Examples
     --------
+    >>> from episolve.infer import weighted_interval_score
     >>> weighted_interval_score([13], [[10]], levels=[0.5]).tolist()
     [3.0]
     """
@@ -86,12 +88,13 @@ def backtest(
 
     References
     ----------
-    Tashman (2000), International Journal of Forecasting.
+    Tashman (2000), "Out-of-sample tests of forecasting accuracy: an analysis and review", International Journal of
+    Forecasting, doi:10.1016/S0169-2070(00)00065-0.
 
     Examples
     --------
     >>> import pandas as pd
-    >>> from episolve.infer import same_as_last_week
+    >>> from episolve.infer import backtest, same_as_last_week
     >>> counts = pd.DataFrame({"cases": range(35)}, pd.date_range("2021-01-04", periods=35))
     >>> forecasts = backtest(counts, {"flat": same_as_last_week}, counts.index[6:28:7], horizons=[1])
     >>> forecasts[["observed", "q0.5"]].round().iloc[0].tolist()
@@ -147,12 +150,13 @@ def score_forecasts(forecasts: pd.DataFrame, baseline: str) -> pd.DataFrame:
 
     References
     ----------
-    Bracher, Ray, Gneiting and Reich (2021), PLoS Computational Biology.
+    Bracher, Ray, Gneiting and Reich (2021), "Evaluating epidemic forecasts in an interval format", PLoS Computational
+    Biology, doi:10.1371/journal.pcbi.1008618.
 
     Examples
     --------
     >>> import pandas as pd
-    >>> from episolve.infer import same_as_last_week
+    >>> from episolve.infer import backtest, same_as_last_week, score_forecasts
     >>> counts = pd.DataFrame({"cases": range(35)}, pd.date_range("2021-01-04", periods=35))
     >>> forecasts = backtest(counts, {"flat": same_as_last_week}, counts.index[6:28:7], horizons=[1])
     >>> score_forecasts(forecasts, baseline="flat")["error"].round().tolist()

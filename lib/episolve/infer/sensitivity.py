@@ -69,11 +69,13 @@ def sensitivities(
 
     References
     ----------
-    Dickinson and Gelinas (1976), Journal of Computational Physics.
+    Dickinson and Gelinas (1976), "Sensitivity analysis of ordinary differential equation systems: a direct method",
+    Journal of Computational Physics.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import sensitivities
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> slopes = sensitivities(decay, {"gamma": 0.1}, {"I": 100}, days=10, normalise="full")
     >>> slopes["I", "gamma"].round(6).tolist()[-1]

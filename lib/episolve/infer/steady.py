@@ -53,6 +53,7 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import equilibria
     >>> sis = Model(Flow(None, "I", "beta * (1 - I) * I"), Flow("I", None, "gamma * I"))
     >>> equilibria(sis, {"beta": 0.4, "gamma": 0.1})[["I", "stable"]].to_numpy().tolist()
     [[0.75, True], [0.0, False]]

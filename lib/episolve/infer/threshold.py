@@ -72,6 +72,7 @@ class Threshold:
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import next_generation
     >>> sir = Model(Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "gamma * I"))
     >>> rates = {"beta": 0.3, "gamma": 0.1, "N": 1000}
     >>> next_generation(sir, rates, at={"S": "N"}).formula
@@ -247,11 +248,13 @@ def next_generation(
 
     References
     ----------
-    van den Driessche and Watmough (2002), Mathematical Biosciences.
+    van den Driessche and Watmough (2002), "Reproduction numbers and sub-threshold endemic equilibria for compartmental
+    models of disease transmission", Mathematical Biosciences, doi:10.1016/S0025-5564(02)00108-6.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import next_generation
     >>> sir = Model(Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "gamma * I"))
     >>> rates = {"beta": 0.3, "gamma": 0.1, "N": 1000}
     >>> round(next_generation(sir, rates, at={"S": "N"}).R0, 6)
@@ -317,11 +320,13 @@ def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> 
 
     References
     ----------
-    Chitnis, Hyman and Cushing (2008), Bulletin of Mathematical Biology.
+    Chitnis, Hyman and Cushing (2008), "Determining important parameters in the spread of malaria through the
+    sensitivity analysis of a mathematical model", Bulletin of Mathematical Biology, doi:10.1007/s11538-008-9299-0.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import elasticities, next_generation
     >>> sir = Model(Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "gamma * I"))
     >>> rates = {"beta": 0.3, "gamma": 0.1, "N": 1000}
     >>> elasticities(next_generation(sir, rates, at={"S": "N"}), rates).round(6).to_dict()

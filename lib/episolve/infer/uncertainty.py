@@ -94,13 +94,14 @@ def profile(
 
     References
     ----------
-    Raue and others (2009), Bioinformatics.
+    Raue and others (2009), "Structural and practical identifiability analysis of partially observed dynamical models by
+    exploiting the profile likelihood", Bioinformatics, doi:10.1093/bioinformatics/btp358.
 
     Examples
     --------
-    >>> from episolve.infer import fit
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import fit, profile
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})
@@ -145,13 +146,14 @@ def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = 
 
     References
     ----------
-    Raue and others (2009), Bioinformatics.
+    Raue and others (2009), "Structural and practical identifiability analysis of partially observed dynamical models by
+    exploiting the profile likelihood", Bioinformatics, doi:10.1093/bioinformatics/btp358.
 
     Examples
     --------
-    >>> from episolve.infer import fit
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import fit, profile_interval
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})
@@ -242,13 +244,14 @@ def bootstrap(
 
     References
     ----------
-    The circular block bootstrap: Politis and Romano (1992), in Exploring the Limits of Bootstrap.
+    The circular block bootstrap: Politis and Romano (1992), "A circular block-resampling procedure for stationary
+    data", in Exploring the Limits of Bootstrap.
 
     Examples
     --------
-    >>> from episolve.infer import fit
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.infer import bootstrap, fit
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})

@@ -53,10 +53,12 @@ def sobol(
 
     References
     ----------
-    Saltelli and others (2010), Computer Physics Communications 181, 259–270, by `scipy.stats.sobol_indices`.
+    Saltelli and others (2010), "Variance based sensitivity analysis of model output", Computer Physics Communications
+    181, 259–270, doi:10.1016/j.cpc.2009.09.018, by `scipy.stats.sobol_indices`.
 
     Examples
     --------
+    >>> from episolve.infer import sobol
     >>> shares = sobol(lambda sets: sets["a"] + 2 * sets["b"], {"a": (0, 1), "b": (0, 1)})
     >>> shares["total"].round(2).tolist()
     [0.2, 0.8]

@@ -30,6 +30,7 @@ class Flow:
 
     Examples
     --------
+    >>> from episolve import Flow
     >>> Flow("S", "I", "beta * S * I / N", infects=True).target
     'I'
     """
@@ -66,6 +67,7 @@ class Model:
 
     Examples
     --------
+    >>> from episolve import Flow, Model
     >>> Model(Flow("S", "I", "beta * S * I"), Flow("I", None, "gamma * I"))
     dS/dt = -I*S*beta
     dI/dt = I*S*beta - I*gamma
@@ -143,6 +145,7 @@ class Model:
 
         Examples
         --------
+        >>> from episolve import Flow, Model
         >>> model = Model(Flow("I", "R", "gamma * I"), Flow("R", None, "mu * R"), where={"N": "I + R"})
         >>> model.formula("I / N")
         I/(I + R)
@@ -183,6 +186,7 @@ class Model:
 
         Examples
         --------
+        >>> from episolve import Flow, Model
         >>> model = Model(Flow("I", "R", "gamma * I"), Flow("R", None, "mu * R"), where={"N": "I + R"})
         >>> model.counting(recovered="gamma * I").totals
         ('recovered',)
@@ -202,6 +206,7 @@ class Model:
 
         Examples
         --------
+        >>> from episolve import Flow, Model
         >>> model = Model(Flow("I", "R", "gamma * I"), Flow("R", None, "mu * R"), where={"N": "I + R"})
         >>> model.balance()
         -R*mu
@@ -223,6 +228,7 @@ class Model:
 
         Examples
         --------
+        >>> from episolve import Flow, Model
         >>> model = Model(Flow("I", "R", "gamma * I"), Flow("R", None, "mu * R"), where={"N": "I + R"})
         >>> model.typeset("I / N")
         'I/N'

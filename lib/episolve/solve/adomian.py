@@ -112,6 +112,7 @@ def adomian_series(model: Model, params: Mapping[str, float], start: Start, orde
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import adomian_series
     >>> tangent = Model(Flow(None, "x", "1 + x**2"))
     >>> adomian_series(tangent, {}, {}, order=3)["x"].round(3).tolist()
     [0.0, 1.0, 0.0, 0.333]
@@ -158,6 +159,7 @@ def adomian_restarted(
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import adomian_restarted
     >>> tangent = Model(Flow(None, "x", "1 + x**2"))
     >>> adomian_restarted(tangent, {}, {}, days=1)["x"].round(3).tolist()
     [0.0, 0.255, 0.546, 0.932, 1.557]
@@ -192,6 +194,7 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import adomian_series, radius_of_convergence
     >>> tangent = Model(Flow(None, "x", "1 + x**2"))
     >>> round(radius_of_convergence(adomian_series(tangent, {}, {}, order=120)), 2)  # π/2
     1.57

@@ -23,6 +23,7 @@ class SolverWarning(UserWarning):
     --------
     >>> import warnings
     >>> from episolve import Flow, Model, simulate
+    >>> from episolve.solve import SolverWarning
     >>> with warnings.catch_warnings(action="error", category=SolverWarning):  # stop at any doubt
     ...     path = simulate(Model(Flow("S", "V", "10")), {}, {"S": 100}, days=5)
     """

@@ -29,6 +29,7 @@ class SolverError(ArithmeticError):
     Examples
     --------
     >>> from episolve import Flow, Model, simulate
+    >>> from episolve.solve import SolverError
     >>> try:
     ...     simulate(Model(Flow(None, "x", "x**2")), {}, {"x": 0.5}, days=5, engine="lsoda")
     ... except SolverError as error:
@@ -51,6 +52,7 @@ def use_engine(engine: str) -> None:
 
     Examples
     --------
+    >>> from episolve.solve import current_engine, use_engine
     >>> use_engine("lsoda")
     >>> current_engine()
     'lsoda'
@@ -71,6 +73,7 @@ def current_engine() -> str:
 
     Examples
     --------
+    >>> from episolve.solve import current_engine
     >>> current_engine() in ("heyoka", "lsoda")
     True
     """

@@ -94,6 +94,7 @@ def simulate_many(
     --------
     >>> import pandas as pd
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import simulate_many
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> runs = simulate_many(decay, {}, {"I": 100}, 10, pd.DataFrame({"gamma": [0.1, 0.2]}))
     >>> runs["I"][10].round(2).tolist()

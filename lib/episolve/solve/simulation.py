@@ -199,12 +199,14 @@ def simulate(
 
     References
     ----------
-    Taylor's method: Biscani and Izzo (2021), Monthly Notices of the Royal Astronomical Society.
-    LSODA: Petzold (1983), SIAM Journal on Scientific and Statistical Computing.
+    Taylor's method: Biscani and Izzo (2021), "Revisiting high-order Taylor methods for astrodynamics and celestial
+    mechanics", Monthly Notices of the Royal Astronomical Society, doi:10.1093/mnras/stab1032. LSODA: Petzold (1983),
+    "Automatic selection of methods for solving stiff and nonstiff systems of ordinary differential equations", SIAM
+    Journal on Scientific and Statistical Computing, doi:10.1137/0904010.
 
     Examples
     --------
-    >>> from episolve import Flow, Model
+    >>> from episolve import Flow, Model, simulate
     >>> decay = Model(Flow("I", "R", "gamma * I"))
     >>> simulate(decay, {"gamma": 0.1}, {"I": 100}, days=10)["I"].round(2).tolist()[::5]
     [100.0, 60.65, 36.79]

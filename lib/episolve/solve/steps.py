@@ -25,6 +25,7 @@ class Steps:
     Examples
     --------
     >>> from episolve import Flow, Model, simulate
+    >>> from episolve.solve import Steps
     >>> inflow = Model(Flow(None, "V", "doses"))
     >>> simulate(inflow, {"doses": Steps([0, 50], at=[2])}, {}, days=4)["V"].round().tolist()
     [0.0, 0.0, 0.0, 50.0, 100.0]

@@ -17,11 +17,12 @@ MOST_POINTS = 130  # of a curve
 
 
 def stops(slider: Slider, count: int) -> list[float]:
-    """About `count` values on the slider's steps, with its first value and the paper's among them."""
+    """About `count` values on the slider's steps, with its first value, the paper's and any 0 among them."""
     even = np.round(np.linspace(0, (slider.high - slider.low) / slider.step, count)) * slider.step + slider.low
     near = (slider.high - slider.low) / count / 2
     apart = [round(value, 10) for value in even if all(abs(value - mark) > near for mark in slider.marks)]
-    return sorted(set(map(int if slider.is_whole else float, [*apart, *slider.marks])))
+    zero = [0] if slider.low < 0 < slider.high else []
+    return sorted(set(map(int if slider.is_whole else float, [*apart, *zero, *slider.marks])))
 
 
 def recorded_runs(draw: Drawing, sliders: dict[str, Slider]) -> dict[str, str]:

@@ -48,6 +48,7 @@ class Policy:
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import ControlProblem
     >>> problem = ControlProblem(Model(Flow("I", None, "u * I")), {}, {"I": 1}, "I + u**2", days=4, step=0.05)
     >>> problem.evaluate(0).path.columns.tolist()
     ['I', 'u']
@@ -92,11 +93,13 @@ class ControlProblem:
 
     References
     ----------
-    Göllmann, Kern and Maurer (2009), Optimal Control Applications and Methods.
+    Göllmann, Kern and Maurer (2009), "Optimal control problems with delays in state and control variables subject to
+    mixed control-state constraints", Optimal Control Applications and Methods.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import ControlProblem
     >>> problem = ControlProblem(Model(Flow("I", None, "u * I")), {}, {"I": 1}, "I + u**2", days=4, step=0.05)
     >>> round(problem.evaluate(0).cost, 2)
     4.0
@@ -156,6 +159,7 @@ class ControlProblem:
         Examples
         --------
         >>> from episolve import Flow, Model
+        >>> from episolve.solve import ControlProblem
         >>> problem = ControlProblem(Model(Flow("I", None, "u * I")), {}, {"I": 1}, "I + u**2", days=4, step=0.05)
         >>> round(problem.evaluate(0.5).cost, 2)
         2.74

@@ -44,11 +44,13 @@ def solve_by_sweep(
     References
     ----------
     Lenhart and Workman (2007), Optimal Control Applied to Biological Models. With delays: Göllmann, Kern and Maurer
-    (2009), Optimal Control Applications and Methods.
+    (2009), "Optimal control problems with delays in state and control variables subject to mixed control-state
+    constraints", Optimal Control Applications and Methods.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import ControlProblem, solve_by_sweep
     >>> problem = ControlProblem(Model(Flow("I", None, "u * I")), {}, {"I": 1}, "I + u**2", days=4, step=0.05)
     >>> round(solve_by_sweep(problem).cost, 1)
     2.4

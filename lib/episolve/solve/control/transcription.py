@@ -56,11 +56,13 @@ def solve_by_transcription(
 
     References
     ----------
-    Wächter and Biegler (2006), Mathematical Programming.
+    Wächter and Biegler (2006), "On the implementation of an interior-point filter line-search algorithm for large-scale
+    nonlinear programming", Mathematical Programming, doi:10.1007/s10107-004-0559-y.
 
     Examples
     --------
     >>> from episolve import Flow, Model
+    >>> from episolve.solve import ControlProblem, solve_by_transcription
     >>> problem = ControlProblem(Model(Flow("I", None, "u * I")), {}, {"I": 1}, "I + u**2", days=4, step=0.05)
     >>> round(solve_by_transcription(problem).cost, 1)
     2.4

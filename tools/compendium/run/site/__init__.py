@@ -16,7 +16,7 @@ from compendium.project.paths import FOR_FIGURES, FOR_SITE
 from compendium.run.build import build
 from compendium.run.execute import execute
 from compendium.run.own_values import as_built
-from compendium.run.site import index_pages, notebook_pages
+from compendium.run.site import archive, index_pages, notebook_pages, table_pages
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import Writer, writer_at
 
@@ -45,6 +45,7 @@ def site(root: Path) -> Path:
             futures = {nb: workers.submit(nb.name, functools.partial(_executed, nb, writer)) for nb in notebooks}
             html = render(root, {notebook: future.result() for notebook, future in futures.items()}, folder)
         notebook_pages.copy_scripts(html / "_static")
+        archive.write_archive(root, notebooks, html)
         (html / "index.html").write_text(REDIRECT.format(page=f"{first}.html"), encoding="utf-8")
         (html / ".nojekyll").touch()  # or GitHub Pages hides _static/
         drafts: dict[Path, Path | None] = {target / f.relative_to(html): f for f in html.rglob("*") if f.is_file()}
@@ -80,7 +81,7 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
     for name in ("docs", "data", "figures", "lib", "tools", "tests", "benchmarks"):
         if (root / name).is_dir():
             shutil.copytree(root / name, source / name, ignore=shutil.ignore_patterns(".*", "__pycache__"))
-    for name in ("notebooks", "executed"):
+    for name in ("notebooks", "downloads", "tables"):
         (source / name).mkdir(parents=True)
     for file in root.glob("[!.]*"):
         if file.is_file():
@@ -107,7 +108,8 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
     for caption, files in groups.items():
         contents += _toctree(caption, [f"/{file.relative_to(source).with_suffix('').as_posix()}" for file in files])
     for notebook, document in documents.items():
-        shutil.copyfile(as_built(notebook), source / "executed" / notebook.executed.name)
+        notebook_pages.stage_downloads(notebook, as_built(notebook), source / "downloads")
+        (source / "tables" / f"{notebook.name}.md").write_text(table_pages.page(notebook, document), encoding="utf-8")
         page = notebook_pages.page(notebook, document, contents if notebook == first else "")
         (source / "notebooks" / notebook.executed.name).write_text(json.dumps(page), encoding="utf-8")
         (source / "notebooks" / notebook.source.name).write_text(source_at_baseline(notebook.source), encoding="utf-8")

@@ -13,14 +13,28 @@ from compendium.project import published
 from compendium.project.notebooks import Notebook
 from compendium.prose import plain
 from compendium.run.document import figures_in
-from compendium.run.site.notebook_pages import downloads, picture
+from compendium.run.site.archive import NAME
+from compendium.run.site.notebook_pages import downloads, picture, title_of, unbroken
 
 PUBLIC = ("episolve", "episolve.solve", "episolve.infer", "compendium", "compendium.report")
+HOW_TO_RUN = f"""# How to run it
+
+The notebooks use this project's own solvers and data, so a notebook will not run by itself. You need the whole
+project, Python 3.11 or later, and make.
+
+1. <a href="{NAME}.zip">Download the project</a>, and unpack it.
+2. Open a terminal in the folder `{NAME}`.
+3. Type `make lab`. The first time, it takes a few minutes to install what it needs there. Then JupyterLab opens.
+4. Open a notebook, and choose Run ▸ Run All Cells. If you downloaded one, unpack it into `notebooks/` first.
+
+`make check` recomputes every result, and fails unless it agrees with this site. The [README](README.md) says
+how to use conda, and what to do without make.
+"""
 
 
 def pages(documents: dict[Notebook, dict[str, Any]]) -> dict[str, str]:
     """MyST Markdown, by the page's name."""
-    return {"claims": _claims(documents), "gallery": _gallery(documents), "api": _api()}
+    return {"run": HOW_TO_RUN, "claims": _claims(documents), "gallery": _gallery(documents), "api": _api()}
 
 
 def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
@@ -33,10 +47,11 @@ def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
             note = claim["note"] and f"<details><summary>Why</summary>{escape(claim['note'])}</details>"
             place = f"#claim-{escape(claim['id'])}" if f'id="claim-{claim["id"]}"' in shown else ""
             link = f'<a href="notebooks/{notebook.name}.html{place}">{escape(claim["claim"])}</a>'
+            about = f"<small>({escape(claim['where'])}; <code>{escape(claim['id'])}</code>)</small>"
             rows.append(
                 {
                     "paper": notebook.name[:2],
-                    "claim": f"{link} <small>({escape(claim['where'])})</small>{note}",
+                    "claim": f"{link} {about}{note}",
                     **{column: escape(claim[column]) for column in ("printed", "recomputed", "weight")},
                     "verdict": badge(claim["verdict"]),
                 }
@@ -44,13 +59,18 @@ def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
     rows.sort(key=lambda row: WEIGHTS.index(row["weight"]))
     choices = {"paper": [notebook.name[:2] for notebook in papers], "verdict": VERDICTS, "weight": WEIGHTS}
     filters = "".join(_filter(name, options) for name, options in choices.items())
+    filters += '<label>text <input type="search" name="text" placeholder="R0, 0.942, quarantine"></label>'
+    with_errata = [notebook for notebook in papers if (notebook.figures / "errata.md").exists()]
+    errata = ", ".join(f"[{notebook.name[:2]}](figures/{notebook.name}/errata.md)" for notebook in with_errata)
     table = (
         html_table(rows, "The claims that matter most come first. Those weighted “ours” never count against a paper.")
         if rows
         else ""
     )
-    markup = f'<form class="filters">{filters}<output></output></form><div class="mathjax_ignore">{table}</div>'
-    return f'# All claims\n\n````{{raw}} html\n{markup}<script src="_static/filters.js"></script>\n````\n'
+    markup = f'<form class="filters">{filters}<output></output></form>'
+    markup += f'<div class="mathjax_ignore">{unbroken(table)}</div><script src="_static/filters.js"></script>'
+    opening = f"Slips that we could mend are listed as probable errata, for the papers {errata}." if errata else ""
+    return f"# All claims\n\n{opening}\n\n````{{raw}} html\n{markup}\n````\n"
 
 
 def _filter(name: str, options: Any) -> str:
@@ -61,7 +81,7 @@ def _filter(name: str, options: Any) -> str:
 def _gallery(documents: dict[Notebook, dict[str, Any]]) -> str:
     parts = ["# All figures"]
     for notebook, document in documents.items():
-        parts.append(f"## [{notebook.name.replace('_', ' ')}](notebooks/{notebook.name}.ipynb)")
+        parts.append(f"## [{title_of(document)}](notebooks/{notebook.name}.ipynb)")
         if published.has_departed(notebook):
             parts.append("**This notebook has been changed, and these are not its published figures.**")
         parts.append("`````{container} thumbnails")

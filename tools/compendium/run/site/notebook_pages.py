@@ -5,6 +5,7 @@ import re
 import shutil
 from pathlib import Path
 from typing import Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
 from compendium.project.cells import AUDIT, LESSON, parts_of
 from compendium.project.notebooks import Notebook
@@ -22,8 +23,7 @@ def page(notebook: Notebook, document: dict[str, Any], closing: str) -> dict[str
     for cell, part in zip(document["cells"], parts_of(document["cells"]), strict=True):
         source, tags = "".join(cell["source"]), set(cell["metadata"].get("tags", []))
         if cell["cell_type"] != "code":
-            source = re.sub(r"(\]\(|\.ipynb)#([A-Z][^)\s]*)", lambda link: f"{link[1]}#{_slug(link[2])}", source)
-            cells.append({**cell, "source": without_folder_links(source, notebook.source.parent)})
+            cells.append({**cell, "source": without_folder_links(_with_slugs(source), notebook.source.parent)})
             continue
         if not source.strip():
             continue
@@ -43,6 +43,21 @@ def page(notebook: Notebook, document: dict[str, Any], closing: str) -> dict[str
     return {**document, "cells": [cell | {"id": f"cell-{number}"} for number, cell in enumerate(cells)]}
 
 
+def title_of(document: dict[str, Any]) -> str:
+    heading = re.match(r"# (.*)", "".join(document["cells"][0]["source"]))
+    return heading[1] if heading else "a notebook"
+
+
+def unbroken(markup: str) -> str:
+    """A browser would end a line after the minus of 9.16e-05."""
+    number = re.compile(r"\b\d[\d.]*e-\d+")
+    return re.sub(r">[^<]+", lambda text: number.sub(r'<span class="number">\g<0></span>', text[0]), markup)
+
+
+def _with_slugs(text: str) -> str:
+    return re.sub(r"(\]\(|\.ipynb)#([A-Z][^)\s]*)", lambda link: f"{link[1]}#{_slug(link[2])}", text)
+
+
 def _slug(heading: str) -> str:
     """The site's link to a heading. JupyterLab's keeps the capitals and the punctuation."""
     return re.sub(r"[^\w-]", "", heading.lower().replace(" ", "-"))
@@ -52,12 +67,14 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
     texts = [cell["source"] for cell in cells if cell["cell_type"] == "markdown"]
     headings = re.findall(r"^###? (.*)", "\n".join(texts), re.M)
     links = [f"[{words}](#{_slug(heading)})" for heading, words in SHORTCUTS.items() if heading in headings]
-    links.append(f"{{download}}`Download the notebook </executed/{notebook.executed.name}>`")
+    links.append(f'<a href="../tables/{notebook.name}.html">All tables</a>')
+    if (notebook.figures / "errata.md").exists():
+        links.append(f"[Probable errata](../figures/{notebook.name}/errata.md)")
+    # From a disk, a browser would show an .ipynb as text.
+    links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
-    return (
-        f"```{{container}} shortcuts\n{' · '.join(links)}\n\n"
-        f"To run it, type `make lab` in a copy of the project, and open `notebooks/{notebook.executed.name}`.\n```\n"
-    )
+    links.insert(-1, '<a href="../run.html">How to run it</a>')
+    return f"```{{container}} shortcuts\n{' · '.join(links)}\n```\n"
 
 
 def _is_for_a_kernel(output: dict[str, Any]) -> bool:
@@ -75,6 +92,17 @@ def _output(notebook: Notebook, output: dict[str, Any]) -> dict[str, Any]:
     if figure := output.get("metadata", {}).get("compendium"):
         shown = picture(notebook, figure, f"{figure['title']}. {figure['caption']}")
         return output | {"data": {"text/markdown": f"{shown}\n{downloads(notebook, figure['name'])}"}, "metadata": {}}
+    data = output.get("data", {})
+    if "text/markdown" in data:
+        return output | {"data": data | {"text/markdown": _with_slugs("".join(data["text/markdown"]))}}
+    if re.search("<table|<details", markup := "".join(data.get("text/html", ""))) and "<script" not in markup:
+        link = rf'<a href="../tables/{notebook.name}.html#rows-\1">\g<0></a>'
+        markup = re.sub(r"All \d+ rows are in (\w+)\.csv", link, markup)
+        # A caption is as wide as its table, which may be wider than the screen.
+        markup = re.sub(
+            r"(<caption[^>]*>)(.*?)</caption>", r'\1<span class="caption-words">\2</span></caption>', markup
+        )
+        return output | {"data": data | {"text/html": unbroken(markup)}}
     return output
 
 
@@ -91,9 +119,18 @@ def copy_scripts(folder: Path) -> None:
         shutil.copyfile(next(Path(bokeh.__file__).parent.rglob(name)), folder / name)
 
 
+def stage_downloads(notebook: Notebook, executed: Path, folder: Path) -> None:
+    """Each file gets its notebook's number, since every paper has a fig_01.pdf."""
+    for ending in DOWNLOADS:
+        for file in notebook.figures.glob(f"*.{ending}"):
+            shutil.copyfile(file, folder / f"{notebook.name[:2]}_{file.name}")
+    with ZipFile(folder / f"{notebook.name}.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+        archive.write(executed, notebook.executed.name)
+
+
 def downloads(notebook: Notebook, name: str) -> str:
     links = [
-        f"{{download}}`{label} </figures/{notebook.name}/{name}.{ending}>`"
+        f"{{download}}`{label} </downloads/{notebook.name[:2]}_{name}.{ending}>`"
         for ending, label in DOWNLOADS.items()
         if (notebook.figures / f"{name}.{ending}").exists()
     ]

@@ -76,5 +76,5 @@ def _plot(panel: dict[str, Any], first: int, varying: list[Any]) -> Any:
         else:
             drawn = plot.line("x", "y", line_width=2, line_dash="dashed" if curve["kind"] == "dashed" else [], **look)
         entries.append((curve["label"], [drawn]))
-    plot.add_layout(Legend(items=entries, ncols=2 if len(entries) > 4 else 1, spacing=0, padding=2), "below")
+    plot.add_layout(Legend(items=entries, ncols=2 if len(entries) > 4 else 1, spacing=6, padding=2), "below")
     return plot

@@ -1,11 +1,18 @@
 """Sphinx's settings for `compendium site`."""
 
+import re
+import unicodedata
+from typing import Any
+
+from sphinx.search.en import SearchEnglish
+
 project = html_title = "COVID-19 in Iraq, recomputed"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 napoleon_use_ivar = True
 include_patterns = ["*.md", "data/README.md", "docs/*.md", "notebooks/*.ipynb", "figures/*/errata.md"]
-include_patterns += ["tests/solvers/*.ipynb"]
-include_patterns += ["data", "docs", "notebooks", "figures", "figures/*", "tests", "tests/solvers"]  # their folders
+include_patterns += ["tests/solvers/*.ipynb", "tables/*.md"]
+# Their folders too.
+include_patterns += ["data", "docs", "notebooks", "figures", "figures/*", "tables", "tests", "tests/solvers"]
 default_role = "code"  # docstrings name an argument in single backticks
 smartquotes = False  # or the quotes of a docstring's code turn curly
 autodoc_member_order = "bysource"
@@ -13,7 +20,7 @@ autodoc_typehints = "none"
 
 myst_enable_extensions = ["amsmath", "dollarmath", "html_image"]
 myst_dmath_double_inline = True
-myst_heading_anchors = 3
+myst_heading_anchors = 4
 nb_execution_mode = "off"
 nb_render_markdown_format = "myst"  # generated prose has equations and tables too
 nb_code_prompt_show = "Show the code"
@@ -22,8 +29,20 @@ nb_code_prompt_hide = "Hide the code"
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["compendium.css"]
-html_js_files = ["lesson.js"]
+html_js_files = ["folding.js", "fitting.js", "lesson.js"]
 html_favicon = "static/icon.svg"
 html_copy_source = False
 html_show_copyright = False
 html_use_index = False
+
+
+class WithNumbers(SearchEnglish):
+    """Keeps 0.942 as one word, and spells R₀ and R_0 as R0, as static/folding.js does with a query."""
+
+    def split(self, input: str) -> list[str]:
+        folded = re.sub(r"_\{?(?=\d)|(?<=\d),(?=\d{3})", "", unicodedata.normalize("NFKC", input))
+        return re.findall(r"\d+\.\d+|\w+", folded)
+
+
+def setup(app: Any) -> None:
+    app.add_search_language(WithNumbers)

@@ -2,7 +2,7 @@
 function reveal() {
   const target = document.getElementById(decodeURIComponent(location.hash.slice(1)));
   for (let fold = target?.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
-  if (target?.id.startsWith("claim-")) target.scrollIntoView({ block: "center" });
+  if (/^(claim|rows)-/.test(target?.id)) target.scrollIntoView({ block: "center" });
 }
 
 addEventListener("hashchange", reveal);
