@@ -490,7 +490,8 @@ claims.undo(constants=Cells(printed[["t0"]], from_one), H_1=from_one["t1"]["H"])
 # first doses leave $S$, and people in $I_s$, $Q$ and $H$ die at the rate $d$ and enter $D$.
 
 # %%
-corrected = Model(*mended, Flow("Q", "D", "d * Q"), where=mass_action, order=compartments)
+dying_in_Q = Flow("Q", "D", "d * Q")
+corrected = Model(*mended, dying_in_Q, where=mass_action, order=compartments)
 all_errata = adomian_series(corrected, params | {"Lambda": round(mu * N0)}, initial, order=3)
 note = "The coefficients of 1, t, t² and t³, with all our errata applied together."
 report.table("corrected_series", all_errata.T.add_prefix("t").rename_axis("compartment"), digits=7, note=note)
@@ -708,7 +709,7 @@ report.table("measures", by_measure.rename_axis("measure"), decimals=1, caption=
 # that is why more are ill at one time. We try the text's version too.
 
 # %%
-as_worded = Model(*wasit.flows, Flow("Q", None, "d * Q"), where=mass_action)
+as_worded = Model(*wasit.flows, Flow("Q", None, dying_in_Q.rate), where=mass_action)
 all_ill = "Ia + Is + Q + H on the last day"
 ill_as_worded = infected({}, as_worded)[all_ill]
 say(f"""Without quarantine, {by_measure["no quarantine"][all_ill]:,.0f} people are ill on the last day. With it there are

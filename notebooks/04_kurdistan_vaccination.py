@@ -241,7 +241,11 @@ report.figure("wave", "The paper's model", against_cases(sviuwr, params, initial
 # %% [markdown]
 # ### What went wrong
 #
-# A curve can have the right shape for the wrong reasons, so ask what makes it rise, and what makes it fall.
+# First, the comparison is not of like with like. $I$ is the number of people who are in that compartment at one time,
+# while the dots are the people who were newly reported on one day. The model's own number for that is the flow
+# $\delta I$, which is about fifty times smaller. A daily count should always be set against a daily flow.
+#
+# Second, a curve can have the right shape for the wrong reasons, so ask what makes it rise, and what makes it fall.
 #
 # **It rises because of the flow $u_3 V$.** That flow infects the vaccinated even when nobody is infectious, so every
 # dose feeds the wave. It also breaks Step 1. With $I = U = W = 0$ we still have $dI/dt = u_3 V > 0$. So this model has
@@ -869,7 +873,7 @@ months = pd.date_range(first_day, counts.index[-2], freq="MS")
 effects = {}
 for name, transmission in {"constant": 0.2, "monthly": Steps([0.2] * (len(months) + 1), list(months))}.items():
     effects |= {(name, protection): vaccine_effect(protection, transmission) for protection in (0, 0.5, 0.8, 0.95)}
-caption = "The deviance measures how far a fit is from the counts, so lower is better. Once contact may change, a useless vaccine fits as well as a good one."
+caption = "The deviance measures how far a fit is from the counts, so lower is better. These fits share one dispersion, without which their deviances could not be compared. Once contact may change, a useless vaccine fits as well as a good one."
 report.table(
     "vaccine_effect", pd.DataFrame(effects).T.rename_axis(["contact", "efficacy"]), decimals=0, caption=caption
 )

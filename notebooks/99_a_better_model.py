@@ -69,7 +69,8 @@ show(check_model(old.model, old.params, old.start, compared={"cases": "I"}), cap
 # Three checks fail, and [notebook 04](04_kurdistan_vaccination.ipynb) explains why. We mend them, and take in an idea
 # from each of three other papers.
 #
-# - **Infection needs contact**, for the vaccinated too. People live for 70 years, and nobody dies without symptoms.
+# - **Infection needs contact**, for the vaccinated too. People live for 70 years, and every case gets symptoms before
+#   it ends.
 # - **Daily cases are set against a daily flow**, the one into the reported compartment $W$.
 # - **Isolation**, from papers 02 and 03: testing finds people in $I$ at the rate $q$, and moves them to $W$, where they
 #   infect nobody.
@@ -78,7 +79,9 @@ show(check_model(old.model, old.params, old.start, compared={"cases": "I"}), cap
 # - **Contact changes by period**, from paper 01. That needs no new flow, and comes in with the fit.
 
 # %% tags=["model"]
-kept = [flow for flow in old.model.flows if not flow.infects and flow.rate not in ("u1 * S", "d2 * I", "alpha4 * I")]
+dropped = [("S", "V"), ("I", "R")]  # doses that work at once, and recovery without symptoms
+kept = [flow for flow in old.model.flows if not flow.infects and (flow.source, flow.target) not in dropped]
+kept = [flow for flow in kept if flow.rate != "d2 * I"]  # nor does anyone die without them
 infections = [
     Flow("S", "I", "force * S", infects=True),
     Flow("P", "I", "force * P", infects=True),
@@ -111,8 +114,8 @@ show(check_model(counted, values, begin, compared={"cases": "cases"}), caption="
 
 # %% [markdown]
 # The last check needs a fit, so it waits for part 3. The rest of the notebook reads `model`, `counted`, `values`,
-# `begin`, `counts` and `doses_a_day`. It expects the compartments $S$ and $I$, and the parameters `beta`, `q`, `u1`,
-# `reported` and `efficacy`.
+# `begin`, `counts` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$ and $I$, and
+# the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
 #
 # ### 2. Analyse it
 #
@@ -253,7 +256,7 @@ report.figure(
     caption="Each explanation gives the fall of the wave, and only behaviour gives July's rise. Even the simplest rival falls, but too slowly for the held-out weeks.",
 )
 say(f"""Under-reporting alone needs {fits["under-reporting"].params["reported"]:.0%} of the cases to be reported. The vaccine alone needs
-    {round(fits["the vaccine"].params["u1"] * people, -3):,.0f} doses a day, where the region's share of Iraq's was {round(doses_a_day, -2):,.0f}.""")
+    {round(fits["the vaccine"].params["u1"] * values["N"], -3):,.0f} doses a day, where the region's share of Iraq's was {round(doses_a_day, -2):,.0f}.""")
 
 # %% [markdown]
 # The counts alone cannot settle this, but each story says something else that can be checked. Records of mobility or
@@ -303,12 +306,15 @@ report.table("checks", checks, note="All six checks, on the fitted model.")
 # $u_1 S$, may not exceed the region's share of those that Iraq really gave.
 
 # %%
+step = 0.5  # in days. Shorten it if a solver warns that it is too coarse
 fixed = best.params | {"beta": best.estimates["beta_1"], "A": isolation_cost, "B": dose_cost}
 
 
 def problem_with(most_q: float, most_u1: float) -> ControlProblem:
     bounds, supply = {"q": (0, most_q), "u1": (0, most_u1)}, [f"{doses_a_day} - u1 * S"]
-    return ControlProblem(counted, fixed, best.start, "I + A * q**2 + B * u1**2", 120, 0.5, ["q", "u1"], bounds, supply)
+    return ControlProblem(
+        counted, fixed, best.start, "I + A * q**2 + B * u1**2", 120, step, ["q", "u1"], bounds, supply
+    )
 
 
 both = problem_with(0.2, 0.01)
@@ -323,15 +329,17 @@ equations({sp.latex(sp.Symbol(name)): law for name, law in both.control_law.item
 
 
 # %%
-def worth(plan: Policy, idle: Policy) -> dict[str, float]:
+def worth(plan: Policy, idle: Policy, step: float) -> dict[str, float]:
     averted = idle.path["infections"].iloc[-1] - plan.path["infections"].iloc[-1]
-    spent = plan.cost - 0.5 * plan.path["I"].iloc[:-1].sum()  # the whole cost, less that of the illness
+    spent = plan.cost - step * plan.path["I"].iloc[:-1].sum()  # the whole cost, less that of the illness
     return {"infections averted": averted, "cost of the effort": spent, "averted for each unit": averted / spent}
 
 
 problems = {"isolation": problem_with(0.2, 0), "vaccination": problem_with(0, 0.01), "both": both}
 plans = {name: solve_by_transcription(problem) for name, problem in problems.items()}
-value = pd.DataFrame({name: worth(plan, both.evaluate(0)) for name, plan in plans.items()}).T.rename_axis("measures")
+value = pd.DataFrame({name: worth(plan, both.evaluate(0), step) for name, plan in plans.items()}).T.rename_axis(
+    "measures"
+)
 report.table("plans", value, digits=3, note="Over 120 days. A unit of cost is as bad as one person's day in I.")
 report.headline("infections averted by both measures", value["infections averted"]["both"], "people")
 

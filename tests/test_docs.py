@@ -18,7 +18,7 @@ def examples(page, language="python"):
 
 @pytest.mark.parametrize("file", sorted(PUBLISHED.glob("*/results.csv")), ids=lambda file: file.parent.name)
 def test_the_readmes_sentence_on_a_paper_is_its_own(file):
-    (line,) = (line for line in README.splitlines() if line[:2] == "- " and f"{file.parent.name}.ipynb" in line)
+    (line,) = (line for line in README.splitlines() if line[:3] == "- [" and f"{file.parent.name}.ipynb" in line)
     (rely,) = pd.read_csv(file.with_name("extra_conclusion.csv"))["rely"]
     assert line.endswith(f" {rely}")
 
