@@ -80,7 +80,7 @@ national = pd.concat([counts["01"], counts["05"]])
 Rt = reproduction_number(national["cases"], mean_si, sd_si, dispersion="auto")
 report.table("national", national.assign(Rt=Rt["mean"]), rows=0)
 say(
-    f"It runs from {day(national.index[0])} to {day(national.index[-1])}: {len(national)} days and"
+    f"The series runs from {day(national.index[0])} to {day(national.index[-1])}: {len(national)} days and"
     f" {national['cases'].sum():,.0f} cases."
 )
 
@@ -115,7 +115,7 @@ report.figure(
     ),
     columns=1,
     height=6,
-    caption="Paper 01's R₀ lies above the Rt of its weeks. Paper 05's is one number for three waves.",
+    caption="Paper 01's R₀ lies mostly above the Rt of its weeks. Paper 05's is one number for three waves.",
 )
 
 # %% [markdown]
@@ -183,15 +183,15 @@ lessons = [
     "04_kurdistan_vaccination.ipynb#What-went-wrong",
     "04_kurdistan_vaccination.ipynb#The-mend",
     "04_kurdistan_vaccination.ipynb#The-paper's-model,-and-its-main-result",
-    "01_sir_wasitperiods.ipynb#Why-the-forecast-failed",
+    "01_sir_three_periods.ipynb#Why-the-forecast-failed",
 ]
 signs = {"passes": "✓ passes", "fails": "**✗ fails**", "does not apply": "does not apply"}
 grid = ["| Check | 01 | 02 | 03 | 04 | 05 |", "|---|---|---|---|---|---|"]
 for (check, row), lesson in zip(checked.groupby("check", sort=False), lessons, strict=True):
     grid.append(f"| {check} | " + " | ".join(f"[{signs[result]}]({lesson})" for result in row["result"]) + " |")
 failures = checked.query("result == 'fails'")["evidence"]
-reasons = [f"- **{number}.** {check}: no, {evidence}." for (number, check), evidence in failures.items()]
-display(Markdown("\n".join([*grid, "", *reasons])))
+reasons = [f"- In paper {number}, {evidence}." for (number, _), evidence in failures.items()]
+display(Markdown("\n".join([*grid, "", "These are the reasons for the failures.", "", *reasons])))
 
 # %% [markdown]
 # ## What stands

@@ -21,7 +21,7 @@
 #
 # ![Infections rise with the vaccination rate in the printed model, and its population collapses](../figures/04_kurdistan_vaccination/extra_vaccination.png)
 #
-# In each panel the blue line is the paper's model, and the orange one is that model with one thing changed.
+# In each panel the blue line is the paper's model, and the other is that model with one thing changed.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
 # 01](01_sir_three_periods.ipynb), and uses matrices. [The paper, checked](#The-paper,-checked) follows it, and then the

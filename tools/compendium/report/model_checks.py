@@ -136,4 +136,5 @@ def _predicts(curve: pd.Series, counts: pd.Series) -> Answer:
     if not both["counts"].sum() > 0:
         raise ValueError("The curve and the unseen counts have no day with a case in common.")
     ratio = both["curve"].sum() / both["counts"].sum()
-    return bool(0.5 <= ratio <= 2), f"over {len(both)} later days it gives {float(f'{ratio:.2g}'):g} times the counts"
+    rounded = float(f"{ratio:.2g}")
+    return bool(0.5 <= ratio <= 2), f"over {len(both)} later days the model gives {rounded:g} times the counts"
