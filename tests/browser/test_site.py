@@ -130,7 +130,8 @@ def test_the_claims_can_be_filtered_by_text(page, address):
     expect(page.locator("tbody tr:visible")).to_have_count(1)
 
 
-CUT_UNSEEN = """() => [...document.querySelectorAll("article *")].filter(box =>
+# MathJax clips the parts of an equation on purpose: a stretched bracket, and the copy for screen readers.
+CUT_UNSEEN = """() => [...document.querySelectorAll("article :not(mjx-container *)")].filter(box =>
     box.scrollWidth > box.clientWidth + 1 && box.clientWidth > 1 && getComputedStyle(box).overflowX !== "visible"
     && (!box.previousElementSibling?.matches(".scroll-cue") || box.querySelector("table.stacking"))
 ).map(box => box.outerHTML.slice(0, 150))"""
