@@ -53,9 +53,8 @@ def test_an_experiment_in_a_copy_is_named_there_and_is_never_published(page, add
     page.evaluate("() => { window.jupyterapp.commands.execute('docmanager:save-as') }")
     page.locator(".jp-Dialog input").fill("notebooks/04_my_experiment.ipynb")
     page.locator(".jp-Dialog .jp-mod-accept").click()
-    page.wait_for_timeout(2000)
-    if (discard := page.locator(".jp-Dialog button", has_text="Discard")).count():  # of the original, as it closes
-        discard.click()
+    page.locator(".jp-Dialog button", has_text="Discard").click()  # of the original, as it closes
+    page.locator(".lm-DockPanel-tabBar .lm-TabBar-tab", has_text="04_my_experiment").click()
     lab.wait()
     lab.change("u1: float = 0.0045", "u1: float = 0.009")
     lab.change('"u3 * V"', '"u3 * V * (I + U) / N"')

@@ -91,6 +91,12 @@ def test_an_edit_that_later_cells_have_not_seen_gives_no_verdict(run):
     assert "The main results" in run(4, 5)
 
 
+def test_a_cell_that_never_ran_as_published_is_watched_too(run):
+    in_force.LiveParameters.latest = None  # as in a new kernel
+    assert "The main results" in run(*range(6), edit=EDIT)
+    assert "not all cells below it have run since" in run(3, 5, edit=(EDIT[0], '"3 * gamma * I"'))
+
+
 def test_start_and_then_judge_says_to_run_all_cells(run):
     assert "Run All Cells" in run(2, 5).splitlines()[-1].partition("Not every claim")[2]
 
