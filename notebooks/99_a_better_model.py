@@ -87,7 +87,8 @@ infections = [
     Flow("P", "I", "force * P", infects=True),
     Flow("V", "I", "(1 - efficacy) * force * V", infects=True),
 ]
-vaccination = [Flow("S", "P", "u1 * S"), Flow("P", "V", "P / tau"), Flow("P", None, "d1 * P")]
+doses = "u1 * S"
+vaccination = [Flow("S", "P", doses), Flow("P", "V", "P / tau"), Flow("P", None, "d1 * P")]
 isolation = Flow("I", "W", "q * I")
 
 where = {"force": "beta * (I + U) / N", "delta": "reported * k", "gamma": "(1 - reported) * k"}
@@ -114,8 +115,8 @@ show(check_model(counted, values, begin, compared={"cases": "cases"}), caption="
 
 # %% [markdown]
 # The last check needs a fit, so it waits for part 3. The rest of the notebook reads `model`, `counted`, `values`,
-# `begin`, `counts` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$ and $I$, and
-# the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
+# `begin`, `counts`, `doses` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$ and
+# $I$, and the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
 #
 # ### 2. Analyse it
 #
@@ -311,7 +312,7 @@ fixed = best.params | {"beta": best.estimates["beta_1"], "A": isolation_cost, "B
 
 
 def problem_with(most_q: float, most_u1: float) -> ControlProblem:
-    bounds, supply = {"q": (0, most_q), "u1": (0, most_u1)}, [f"{doses_a_day} - u1 * S"]
+    bounds, supply = {"q": (0, most_q), "u1": (0, most_u1)}, [f"{doses_a_day} - ({doses})"]
     return ControlProblem(
         counted, fixed, best.start, "I + A * q**2 + B * u1**2", 120, step, ["q", "u1"], bounds, supply
     )
@@ -337,9 +338,8 @@ def worth(plan: Policy, idle: Policy, step: float) -> dict[str, float]:
 
 problems = {"isolation": problem_with(0.2, 0), "vaccination": problem_with(0, 0.01), "both": both}
 plans = {name: solve_by_transcription(problem) for name, problem in problems.items()}
-value = pd.DataFrame({name: worth(plan, both.evaluate(0), step) for name, plan in plans.items()}).T.rename_axis(
-    "measures"
-)
+idle = both.evaluate(0)
+value = pd.DataFrame({name: worth(plan, idle, step) for name, plan in plans.items()}).T.rename_axis("measures")
 report.table("plans", value, digits=3, note="Over 120 days. A unit of cost is as bad as one person's day in I.")
 report.headline("infections averted by both measures", value["infections averted"]["both"], "people")
 
@@ -349,11 +349,7 @@ report.figure(
     "The best mix of isolation and vaccination",
     Plot("q, a day", {"best plan": mix.path["q"]}, x="day", title="(a) Isolation"),
     Plot(
-        "doses a day",
-        {"best plan": mix.path.eval("u1 * S")},
-        levels={"supply": doses_a_day},
-        x="day",
-        title="(b) Doses",
+        "doses a day", {"best plan": mix.path.eval(doses)}, levels={"supply": doses_a_day}, x="day", title="(b) Doses"
     ),
     Plot("days of illness", {"best plan": mix.costates["I"]}, x="day", title="(c) Price of a case"),
     height=3.2,
