@@ -223,6 +223,7 @@ def run_pip(python: Path, *arguments: str) -> str:
         "--no-compile",
         "--disable-pip-version-check",
         "--only-binary=:all:",
+        "--no-binary=yattag",  # `make mutation` needs it; it has no wheel, and nothing to compile
     ]
     options: dict = {"cwd": ROOT, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
     said = []
