@@ -14,10 +14,11 @@
 # Five published papers model COVID-19 in Iraq, and we have the code of none. Each has a notebook here, which teaches
 # its method, rebuilds its tables and figures, and checks its claims. This page says what they teach together.
 #
-# **What we learned.** Most of the papers' arithmetic can be followed. Where their conclusions go wrong, it is usually
-# earlier, in the model: people appear from nowhere, fall ill without contact, or die at rates that nobody saw. A curve
-# can still look like the counts, so a good fit is weak evidence. And constant rates could not foresee Iraq's waves. A
-# few quick checks would have caught most of this, and we run them below.
+# **What we learned.** Some printed results differ from ours because of a slip in a calculation, and some for reasons
+# that we could not find. But a student has more to learn from the models themselves. In three of them, people appear
+# from nowhere, fall ill without contact, or die at rates that nobody saw. A few quick checks find such faults, and we
+# run them below. A faulty model's curve can still look like the counts, so a good fit is weak evidence. And neither of
+# the two forecasts with constant rates foresaw the waves that came.
 
 # %% tags=["folded"]
 import textwrap
@@ -119,8 +120,9 @@ report.figure(
 )
 
 # %% [markdown]
-# Paper 01's $R_0$ is high partly because it assumes 7 to 14 days between cases, where $R_t$ assumes `mean_si`. Paper
-# 04's, for the Kurdistan Region, is near 0 because its state without disease holds almost nobody.
+# Paper 01's $R_0$ is high partly because its removal rates imply 7 to 14 days between cases. Our $R_t$ assumes the 4.7
+# days of `mean_si`. Paper 04's $R_0$, for the Kurdistan Region, is near 0 because its state without disease holds
+# almost nobody.
 #
 # ## The five papers, side by side
 #
@@ -138,10 +140,10 @@ report.figure(
 #
 # ## Six checks for any model
 #
-# `check_model` runs these on each paper's printed model, and you can run it on yours. The bars are our own: a life of
-# 40 to 100 years, at most one case in ten fatal, and a forecast within a factor of two over the next half-year. For
-# papers 04 and 05, which curve was set against the daily cases is our likeliest reading. Paper 02 has no differential
-# equations, so we check its recursion directly. Each cell links to the lesson that explains it.
+# `check_model` runs these on each paper's printed model, and you can run it on yours. We chose the standards ourselves:
+# a life of 40 to 100 years, at most one case in ten fatal, and a forecast within a factor of two over the next
+# half-year. For papers 04 and 05, which curve was set against the daily cases is our likeliest reading. Paper 02 has no
+# differential equations, so we check its recursion directly. Each cell links to the lesson that explains it.
 
 # %%
 one, two, wasit, four, five = paper("01"), paper("02"), paper("03"), paper("04"), paper("05", "vaccinated")
@@ -281,7 +283,7 @@ report.table("overlap", pd.DataFrame(overlap).rename_axis("paper 02 against John
 region, country = counts["04"]["cases"], national["cases"][counts["04"].index]
 say(f"""Paper 04's cases in the Kurdistan Region are {region.sum() / country.sum():.1%} of paper
     05's national ones over the same
-    {len(region)} days, and exceed them on {(region > country).sum()} days. Papers 01 and 03 print no counts.""")
+    {len(region)} days, and exceed them on {(region > country).sum()} days. Papers 01 and 03 print no table of daily counts.""")
 
 # %% [markdown]
 # ## The tallies
@@ -292,8 +294,8 @@ say(f"""Paper 04's cases in the Kurdistan Region are {region.sum() / country.sum
 
 # %%
 findings = tally(read_outputs("extra_findings")["weight"], ["decisive", "supporting", "detail"])
-panel = Bars("distinct causes of a difference", findings, stacked=True, labelled="d")
-caption = "A paper that prints more has more that can differ. Paper 02's weather results cannot be checked at all."
+panel = Bars("findings", findings, stacked=True, labelled="d")
+caption = "A paper that prints more has more that can differ. Three of paper 02's main results, on the weather, cannot be checked from our scan."
 report.figure("findings_by_weight", "The findings, by weight", panel, height=2.8, caption=caption)
 
 # %%
@@ -328,10 +330,11 @@ def by_week(running_total: pd.Series) -> np.ndarray:
 
 
 # %% [markdown]
-# **Paper 01's SIR** takes $K$ from the total cases and $\gamma$ from the lagged closing rate, then
-# $R_0 = e^{K/\gamma}$. **Paper 02's recursion** holds the recent mean of $\Delta C / C$. **A least-squares SIR** is
-# fitted to the recent daily cases and closed cases. In some weeks that fit is worse than a level line. We keep those
-# forecasts too, since the method would have made them.
+# **Paper 01's SIR** measures $K$, the daily growth rate of the total cases. Its $\gamma$ is a day's recoveries and
+# deaths, divided by the active cases a week before. Then $R_0 = e^{K/\gamma}$. **Paper 02's recursion** divides a day's
+# new cases by the total, and assumes that this share stays at its recent mean. **A least-squares SIR** is fitted to the
+# recent daily cases, recoveries and deaths. In some weeks that fit is worse than a level line. We keep those forecasts
+# too, since the method would have made them.
 
 
 # %% tags=["model"]
@@ -436,18 +439,20 @@ def relative(sundays: str) -> pd.DataFrame:
     return scores["relative score"][sundays].unstack().loc[list(chosen)].rename(columns="week {}".format)
 
 
+fourth = relative("later")["week 4"]
+note = "At four weeks in (b), the recipes of papers 01 and 02 score {:.2f} and {:.2f}. The least-squares SIR scores {:.1f}, and the renewal forecast {:.1f}."
 titles = {"2020": "(a) 2020, used to choose", "later": "(b) 2021 and 2022"}
 report.figure(
     "skill",
     'Interval scores; under 1 beats "same as last week"',
     *(Bars("relative score", relative(k), title, labelled=".2f", mark=1) for k, title in titles.items()),
     height=4,
-    caption="The papers' recipes fall far behind at four weeks. The next figure shows the methods that are near 1.",
+    note=note.format(*fourth[[*papers, "renewal"]]),
 )
 
 # %% [markdown]
 # A score just under 1 may be luck. So we resample the later Sundays, in runs of four since neighbouring weeks are
-# alike, and take the middle 95% of the relative scores.
+# alike, and take the middle 95% of the relative scores. We do that for the two methods that score lowest.
 
 # %%
 later = forecasts[~in_2020].dropna()
@@ -457,13 +462,13 @@ for weeks, rows in each.groupby("horizon"):
     by_sunday = rows.pivot_table("score", "origin", "method").dropna()
     picks = (random.integers(len(by_sunday), size=(2000, len(by_sunday) // 4, 1)) + np.arange(4)) % len(by_sunday)
     sums = pd.DataFrame(by_sunday.to_numpy()[picks].sum(axis=(1, 2)), columns=by_sunday.columns)
-    ratios = sums[["renewal", "damped trend", "ensemble"]].div(sums[baseline], axis=0)
+    ratios = sums[["damped trend", "ensemble"]].div(sums[baseline], axis=0)
     ends[f"week {weeks}"] = ratios.quantile([0.025, 0.975])
 low, high = (pd.DataFrame({week: table.loc[end] for week, table in ends.items()}) for end in (0.025, 0.975))
 sure = [week for week in high if high[week]["ensemble"] < 1]
 note = f"The ensemble's whole interval is under 1 at {' and '.join(sure) or 'no horizon'}. Where a bar crosses 1, chance could explain the difference."
 panel = Bars("relative score, 95% interval", high, mark=1, lows=low)
-report.figure("skill_intervals", "How sure are the scores near 1?", panel, height=3.2, note=note)
+report.figure("skill_intervals", "How sure are the scores near 1?", panel, height=2.8, note=note)
 
 
 # %%

@@ -44,7 +44,7 @@ efficacy: float = 0.8  # share of infections that the vaccine stops | - | [0, 1]
 reported: float = 0.3  # share of cases that are reported | - | [0.01, 0.99] | ours
 held_out: int = 28  # last days, which the fits do not see | days | [7, 56] | ours
 national_doses: float = 45000  # Iraq's average, March 2021 to March 2022 | 1/day | [100, 1e6] | Our World in Data
-isolation_cost: float = 1e6  # of a day's isolation at the rate 1, in days of illness | - | [1e4, 1e9] | ours
+isolation_cost: float = 1e6  # of a day's isolation at the rate 1, in person-days in I | - | [1e4, 1e9] | ours
 dose_cost: float = 1e8  # of a day's vaccination at the rate 1, likewise | - | [1e6, 1e11] | ours
 thesis_folder: str = ""  # where part 5 saves its two files | - | - | setting
 seed: int = 0  # of the random samples | - | [0, inf) | setting
@@ -75,7 +75,7 @@ show(check_model(old.model, old.params, old.start, compared={"cases": "I"}), cap
 # - **Isolation**, from papers 02 and 03: testing finds people in $I$ at the rate $q$, and moves them to $W$, where they
 #   infect nobody.
 # - **A dose takes time**, from paper 05: people wait in a new compartment $P$ for $\tau$ days on average, and can still
-#   be infected there. They leave $S$ at once, so nobody is vaccinated twice.
+#   be infected there. They leave $S$ at once, so nobody gets another dose while waiting.
 # - **Contact changes by period**, from paper 01. That needs no new flow, and comes in with the fit.
 
 # %% tags=["model"]
@@ -97,8 +97,12 @@ model = Model(*infections, *vaccination, isolation, *kept, where=where, order=li
 model
 
 # %% [markdown]
-# People leave $I$ at the rate $k$, and a share `reported` of them is reported. The other symbols are paper 04's. Now we
-# choose the values. Give a source for each of yours, and check that one over each rate is a believable time.
+# The compartments are paper 04's: $S$ susceptible, $V$ vaccinated, $I$ infectious without symptoms, $U$ ill and
+# unreported, $W$ ill and reported, and $R$ recovered. People leave $I$ at the rate $k$, and a share `reported` of them
+# is reported. $\lambda$ is births, $d_1$ natural death, $\eta_1$ and $\eta_2$ recovery, and $\alpha_1$ and $\alpha_2$
+# death from the disease. $u_1$ is vaccination, and $u_2$ and $\alpha_3$ are the loss of immunity.
+#
+# Now we choose the values. Give a source for each of yours, and check that one over each rate is a believable time.
 
 # %%
 people, life = old.params["N"], 70 * 365
@@ -115,8 +119,8 @@ show(check_model(counted, values, begin, compared={"cases": "cases"}), caption="
 
 # %% [markdown]
 # The last check needs a fit, so it waits for part 3. The rest of the notebook reads `model`, `counted`, `values`,
-# `begin`, `counts`, `doses` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$ and
-# $I$, and the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
+# `begin`, `counts`, `doses` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$,
+# $I$ and $R$, and the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
 #
 # ### 2. Analyse it
 #
@@ -265,14 +269,19 @@ say(f"""Under-reporting alone needs {fits["under-reporting"].params["reported"]:
 # with the cases among the vaccinated and the unvaccinated, would test the vaccine.
 #
 # We go on with our own model. $R_0$ is proportional to $\beta$, so the interval of July's $\beta$ gives that of $R_0$.
-# It allows for the noise of the counts, but not for the rates that we chose, so the true doubt is larger.
+# It allows for the noise of the counts, but not for what we assumed, so the true doubt is larger. For one thing, we
+# assumed that nobody was immune at the start, though Iraq had been through two waves. So we also refit with three in
+# ten people immune.
 
 # %%
 best = fits["all three"]
 per_beta = basic.R0 / values["beta"]
 R0, (low, high) = per_beta * best.estimates["beta_1"], per_beta * np.array(profile_interval(best, "beta_1"))
 report.headline("R0 in the first period", R0)
-say(f"In the first period R₀ is **{R0:.2f}**, with a 95% interval from {low:.2f} to {high:.2f}.")
+immune = begin | {"S": f"{begin['S']} - R", "R": 0.3 * values["N"]}
+refit = fit(counted, seen, values | {"beta": each_month}, immune, always, loss="negbin", starts=1)
+say(f"""In the first period R₀ is **{R0:.2f}**, with a 95% interval from {low:.2f} to {high:.2f}. With three in ten immune it is
+    {per_beta * refit.estimates["beta_1"]:.2f}, and the AIC is {refit.aic:,.0f} where it was {best.aic:,.0f}.""")
 
 band = predict(best, held_out)["cases"]
 forecast = Plot(
@@ -284,11 +293,12 @@ forecast = Plot(
     log=True,
 )
 held = comparison.loc["all three", "held-out days in the band, %"]
+below = (unseen["cases"] < band["median"][unseen.index]).sum()
 report.figure(
     "held_out",
     "The fit, and the weeks that it did not see",
     forecast,
-    note=f"The band holds {held:.0f}% of the held-out days.",
+    note=f"The band holds {held:.0f}% of the held-out days. The counts lie below the curve on {below} of those {held_out} days, where half would be expected.",
 )
 checks = check_model(
     counted, best.params, best.start, compared={"cases": "cases"}, unseen=(band["median"], unseen["cases"])
@@ -302,9 +312,10 @@ report.table("checks", checks, note="All six checks, on the fitted model.")
 # ### 4. Plan a response
 #
 # Suppose that contact had stayed as it was in the first period. What mix of isolation, $q$, and vaccination, $u_1$,
-# would have been best? A day costs $I + A q^2 + B u_1^2$: its infectious people, plus the square of each effort. The
-# prices $A$ and $B$ are `isolation_cost` and `dose_cost` at the top. They are our own, so try others. The daily doses,
-# $u_1 S$, may not exceed the region's share of those that Iraq really gave.
+# would have been best? A day costs $I + A q^2 + B u_1^2$: the people in $I$, through which every case passes, plus the
+# square of each effort times its price. The prices $A$ and $B$ are `isolation_cost` and `dose_cost` at the top. They
+# are our own, so try others. We limit $q$ to 0.2 and $u_1$ to 0.01 a day. The daily doses, $u_1 S$, may not exceed the
+# region's share of those that Iraq really gave.
 
 # %%
 step = 0.5  # in days. Shorten it if a solver warns that it is too coarse
@@ -325,8 +336,9 @@ equations({sp.latex(sp.Symbol(name)): law for name, law in both.control_law.item
 
 # %% [markdown]
 # Those are the adjoint equations and the two control laws, in which $p_S$ is the price of one more person in $S$, and
-# so on. They hold on the days when the limit on doses is not reached. We solve the problem with each measure alone, and
-# with both.
+# so on. They leave out the limits, so a law holds only on days when its limit is not reached. The figure below shows
+# which days those are. Our solver, `solve_by_transcription`, does keep to the limits. We solve the problem with each
+# measure alone, and with both.
 
 
 # %%
@@ -351,7 +363,7 @@ report.figure(
     Plot(
         "doses a day", {"best plan": mix.path.eval(doses)}, levels={"supply": doses_a_day}, x="day", title="(b) Doses"
     ),
-    Plot("days of illness", {"best plan": mix.costates["I"]}, x="day", title="(c) Price of a case"),
+    Plot("days in I", {"best plan": mix.costates["I"]}, x="day", title="(c) Price of a case"),
     height=3.2,
     caption="Both efforts fade towards the last day, because the cost counts nothing after it. A real plan should look further.",
 )
