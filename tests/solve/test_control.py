@@ -1,8 +1,8 @@
 import os
 import signal
-import sys
-import threading
+import subprocess
 
+import casadi
 import numpy as np
 import pytest
 
@@ -123,23 +123,24 @@ def test_a_replay_tells_of_another_cost():
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a signal")
-def test_an_interruption_of_ipopt_goes_on_up():
-    main, over = threading.main_thread().ident, threading.Event()
+def test_an_interruption_of_ipopt_goes_on_up(monkeypatch):
+    call, senders = casadi.Function.__call__, []
 
-    def interrupt_within_ipopt():
-        while not over.wait(0.001):
-            frame = sys._current_frames()[main]
-            if frame.f_code.co_name == "call" and "lbx" in frame.f_back.f_locals.get("kwargs", {}):
-                os.kill(os.getpid(), signal.SIGINT)
-                return
+    def interrupted(function, *arguments, **named):
+        # From another process, since some builds of CasADi let no thread run while IPOPT does.
+        if "lbx" in named and not senders:
+            senders.append(subprocess.Popen(["sh", "-c", f"sleep 0.05; kill -INT {os.getpid()}"]))
+        return call(function, *arguments, **named)
 
+    monkeypatch.setattr(casadi.Function, "__call__", interrupted)
     problem, before = goellmann(step=0.0005), signal.signal(signal.SIGINT, signal.default_int_handler)
-    threading.Thread(target=interrupt_within_ipopt).start()
     try:
         with pytest.raises(KeyboardInterrupt):
             solve_by_transcription(problem, tolerance=1e-30)
     finally:
-        over.set()
+        for sender in senders:
+            sender.kill()
+            sender.wait()
         signal.signal(signal.SIGINT, before)
 
 
