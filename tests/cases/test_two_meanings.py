@@ -34,6 +34,13 @@ def test_a_month_is_no_week(table, dates, columns):
     assert counts.to_dict() == dict(zip(MONTHS, cases, strict=True))
 
 
+@pytest.mark.parametrize("months", [MONTHS.month, MONTHS.month_name()])
+def test_a_year_and_a_month_are_offered_as_the_date(table, months):
+    path = table(Year=MONTHS.year, Month=months, cases=poisson(500, 24))
+    assert 'columns="date:Year+Month"' in refusal(path)
+    assert read(path, columns="date:Year+Month").index[-1] == MONTHS[-1]
+
+
 def test_a_year_and_an_unnamed_number_up_to_12_need_a_keyword(table):
     path = table(anno=MONTHS.year[:12], numero=MONTHS.month[:12], cases=poisson(500, 12))
     assert "date_order=ym for months, or weeks=iso" in refusal(path, columns="date:anno+numero")

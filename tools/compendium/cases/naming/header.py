@@ -1,6 +1,7 @@
 """A row that may be the header: which of its columns play which part, and what to advise if none does."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -27,6 +28,9 @@ class Header:
     def named(self, name: str) -> list[int]:
         exact, key = [column for column, each in enumerate(self.names) if each == normalised(name)], name_key(name)
         return exact or [column for column, each in enumerate(self.names) if key and name_key(each) == key]
+
+    def first(self, fits: Callable[[str], bool]) -> list[int]:
+        return [column for column, name in enumerate(self.names) if fits(name)][:1]
 
     def the_column(self, name: str, keyword: str) -> int:
         if len(found := self.named(name)) > 1:
@@ -66,8 +70,7 @@ class Header:
                 f"The dates may be in {listing([self.names[column] for column in dates], quoted)}. "
                 f'Choose one, as in columns="date:{self.names[dates[0]]}".'
             )
-        years = [column for column, name in enumerate(self.names) if vocabulary.is_year(name)][:1]
-        months = [column for column, name in enumerate(self.names) if vocabulary.is_month(name)][:1]
+        years, months = self.first(vocabulary.is_year), self.first(vocabulary.is_month)
         if len(dates) > 1 or not any(re.fullmatch(r"\D{0,5}\d\d?(\.0)?", cell) for cell in self.sample(dates[0])):
             return dates
         if vocabulary.is_week(self.names[dates[0]]):
@@ -140,7 +143,9 @@ def no_table(headers: list[Header], only: str | None) -> CaseFileError:
     ]
     numeric = [k for k in header.numeric() if k not in dated and any(map(str.isdecimal, "".join(header.sample(k))))]
     role = wanted if header.measure_column() is None else "count"
+    years, months = header.first(vocabulary.is_year), header.first(vocabulary.is_month)
     dates = [f"date:{header.names[column]}" for column in dated[:_MOST_OFFERS]]
+    dates = dates or [f"date:{header.names[year]}+{header.names[month]}" for year in years for month in months]
     counts = [f"{role}:{header.names[column]}" for column in numeric[:_MOST_OFFERS]]
     by_date, by_count = _offers(dates), _offers([f"{date},{count}" for date in dates[:1] for count in counts])
     if len(numeric) > _MOST_OFFERS:
