@@ -13,6 +13,7 @@ import numpy as np
 from benchmarks.measure import Row, span, watched, within
 
 from compendium.project.notebooks import all_notebooks
+from compendium.run.export import export, sources_of
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORD = """
@@ -20,16 +21,17 @@ import cloudpickle as pickle  # it can save a panel that a notebook defines
 from compendium.report import Report
 def record(report, *arguments, **options):
     calls.append((arguments, options))
-    with open({name!r}, "wb") as file:
+    with open({path!r}, "wb") as file:
         pickle.dump(calls, file)
-calls, Report.figure = [], record
+    return draw_figure(report, *arguments, **options)
+calls, draw_figure, Report.figure = [], Report.figure, record
 """
 REPLAY = """
 import pickle
 import pandas as pd
 from compendium.report import Plot
 report = start({name!r}, globals())
-with open({name!r}, "rb") as file:
+with open({path!r}, "rb") as file:
     for arguments, options in pickle.load(file):
         {draw}
 """
@@ -37,30 +39,34 @@ SAME = "report.figure(*arguments, **options)"
 PLAIN = 'report.figure(*arguments[:2], Plot("y", {"line": pd.Series(range(100))}))'
 
 
-def copy_project(folder: Path) -> Path:
-    for name in ("notebooks", "data"):
-        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("*.ipynb"))
+def unpublished_copy(root: Path, folder: Path) -> Path:
+    """A floor has other outputs than the record, and should spend no time on saying so."""
+    for file in sources_of(root):
+        copy = folder / file.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
     return folder
 
 
-def after_imports(root: Path, code: str, keep_rest: bool, draw: str = "") -> None:
+def after_imports(root: Path, code: str, recordings: Path, keep_rest: bool, draw: str = "") -> None:
     for notebook in all_notebooks(root):
         document = jupytext.read(notebook.source)
         place = 1 + [cell.cell_type for cell in document.cells].index("code")
-        added = nbformat.v4.new_code_cell(code.format(name=notebook.name, draw=draw))
+        path = str(recordings / notebook.name)
+        added = nbformat.v4.new_code_cell(code.format(name=notebook.name, path=path, draw=draw))
         document.cells[place:] = [added, *document.cells[place:]] if keep_rest else [added]
         jupytext.write(document, notebook.source, fmt="py:percent")
 
 
 def floors(folder: Path, cache: Path) -> list[Path]:
     """Projects with no numerics: one saves the real figures from recorded numbers, one a single line for each."""
-    recorded = copy_project(folder / "recorded")
-    after_imports(recorded, RECORD, keep_rest=True)
+    recorded = unpublished_copy(ROOT, folder / "recorded")
+    after_imports(recorded, RECORD, folder, keep_rest=True)
     build(recorded, cache)
     shutil.rmtree(recorded / "data" / "claims")  # or the build would ask for their verdicts
-    roots = [shutil.copytree(recorded, folder / name) for name in ("same", "plain")]
+    roots = [unpublished_copy(recorded, folder / name) for name in ("same", "plain")]
     for root, draw in zip(roots, (SAME, PLAIN), strict=True):
-        after_imports(root, REPLAY, keep_rest=False, draw=draw)
+        after_imports(root, REPLAY, folder, keep_rest=False, draw=draw)
     return roots
 
 
@@ -73,7 +79,8 @@ def build(root: Path, cache: Path, *options: str, engine: str = "") -> tuple[flo
 
 def builds() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as name:
-        whole, cache = copy_project(Path(name, "whole")), Path(name, "cache")
+        whole, cache = Path(name, "whole"), Path(name, "cache")
+        export(ROOT, whole)
         first, first_size, _ = build(whole, cache)
         roots = [whole, *floors(Path(name), cache)]
         runs = [(whole, "lsoda"), *((root, "") for root in roots)]

@@ -67,6 +67,18 @@ def test_the_benchmark_finds_a_notebooks_sliders():
     call([sys.executable, "-c", timed], ROOT)
 
 
+@pytest.mark.long
+def test_the_benchmarks_copy_is_a_new_project_and_not_one_that_lost_its_record(tmp_path):
+    script = f"""
+import os
+from benchmarks.building import ROOT, Path, unpublished_copy
+from compendium import paper
+os.environ["COMPENDIUM_HOME"] = str(unpublished_copy(ROOT, Path({str(tmp_path)!r})))
+assert paper("01").model
+"""
+    call([sys.executable, "-c", script], ROOT)
+
+
 @pytest.fixture
 def bootstrap(tmp_path, monkeypatch):
     """The set-up script in a scratch checkout, with a pip that only notes its calls and has no heyoka."""
