@@ -100,3 +100,9 @@ def test_level_counts_that_turn_weekly_are_level_and_a_stock_is_not_divided():
     stock = pd.Series(np.exp(0.05 * np.arange(84)), DAILY.index)
     for rows in ([*range(28), *range(34, 84, 7)], [0, 4, 13, 18, 26, 30, 39]):
         assert doubling_time(stock.iloc[rows]) == pytest.approx(math.log(2) / 0.05)
+
+
+def test_a_pooled_count_stands_at_the_middle_of_its_days():
+    daily = pd.Series(100 * np.exp(0.02 * np.arange(56)), pd.date_range("2021-01-04", periods=56))
+    turned_weekly = pd.concat([daily[:28], daily[28:].resample("W").sum()])
+    assert growth_rate(turned_weekly, gaps="pooled") == pytest.approx(0.02, rel=2e-3)

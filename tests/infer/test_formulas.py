@@ -84,3 +84,9 @@ def test_the_formula_is_worked_out_only_when_it_is_asked_for(monkeypatch):
     found = next_generation(model, values)
     assert calls == []
     assert (found.formula, found.formula, calls) == (1, 1, [1])
+
+
+def test_a_share_that_divides_stays_below_the_line():
+    model = Model(Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "gamma * (1 - p) * I"))
+    found = next_generation(model, {"beta": 0.3, "gamma": 0.1, "p": 0.25, "N": 1000}, {"S": "N"})
+    assert str(found.formula) == "beta/(gamma*(1 - p))"

@@ -52,3 +52,17 @@ def test_a_wrong_argument_is_refused(options):
     found = fit(COUNTED, counts(0, 8), {"beta": 0.2}, START, FREE, starts=1)
     with pytest.raises(ValueError, match="days must be a whole number"):
         predict(found, **options)
+
+
+def test_two_series_are_each_predicted():
+    both = COUNTED.counting(closed="0.1 * I")
+    run = simulate(both, {"beta": 0.16}, START, 70, first_day="2021-01-04")
+    means = run[["cases", "closed"]].diff().shift(-1).dropna()
+    band = predict(fit(both, means[:42], {"beta": 0.2}, START, FREE, starts=1), 28)
+    assert band.xs("median", axis=1, level=1).to_numpy() == pytest.approx(means.to_numpy(), rel=1e-4)
+
+
+def test_the_band_of_a_few_counts_starts_at_zero():
+    few = pd.DataFrame({"cases": np.random.default_rng(0).poisson(MEANS[:14] / 20)}, MEANS.index[:14])
+    found = fit(COUNTED, few, {"beta": 0.2}, START, FREE, loss="poisson", starts=1)
+    assert predict(found, 7)["cases"]["low"].min() == 0
