@@ -106,3 +106,8 @@ def test_a_pooled_count_stands_at_the_middle_of_its_days():
     daily = pd.Series(100 * np.exp(0.02 * np.arange(56)), pd.date_range("2021-01-04", periods=56))
     turned_weekly = pd.concat([daily[:28], daily[28:].resample("W").sum()])
     assert growth_rate(turned_weekly, gaps="pooled") == pytest.approx(0.02, rel=2e-3)
+
+
+def test_rows_without_dates_keep_their_places_around_a_gap():
+    counts = pd.Series(np.r_[np.full(20, 100.0), np.nan, 200, np.full(20, 100.0)])
+    assert reproduction_number(counts, 4.7, 2.9, gaps="pooled").index[-1] == len(counts) - 1
