@@ -9,6 +9,7 @@ import pytest
 from compendium import read_cases
 from episolve import simulate
 from episolve.infer import doubling_time, fit, growth_rate, reproduction_number
+from episolve.infer.covering import roughness
 from episolve.solve import SolverWarning
 from models import RATES, SIR, START
 
@@ -111,3 +112,8 @@ def test_a_pooled_count_stands_at_the_middle_of_its_days():
 def test_rows_without_dates_keep_their_places_around_a_gap():
     counts = pd.Series(np.r_[np.full(20, 100.0), np.nan, 200, np.full(20, 100.0)])
     assert reproduction_number(counts, 4.7, 2.9, gaps="pooled").index[-1] == len(counts) - 1
+
+
+def test_the_roughness_that_chooses_a_reading_is_the_same_in_any_unit():
+    days, counts, covered = np.arange(8), np.array([5.0, 0, 12, 7, 0, 0, 25, 9]), np.ones(8)
+    assert roughness(days, counts / 1e6, covered) == pytest.approx(roughness(days, counts, covered))
