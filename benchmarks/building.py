@@ -13,7 +13,7 @@ import numpy as np
 from benchmarks.measure import Row, span, watched, within
 
 from compendium.project.notebooks import all_notebooks
-from compendium.run.export import export, sources_of
+from compendium.run.export import copy_sources, export
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORD = """
@@ -39,15 +39,6 @@ SAME = "report.figure(*arguments, **options)"
 PLAIN = 'report.figure(*arguments[:2], Plot("y", {"line": pd.Series(range(100))}))'
 
 
-def unpublished_copy(root: Path, folder: Path) -> Path:
-    """A floor has other outputs than the record, and should spend no time on saying so."""
-    for file in sources_of(root):
-        copy = folder / file.relative_to(root)
-        copy.parent.mkdir(parents=True, exist_ok=True)
-        shutil.copyfile(file, copy)
-    return folder
-
-
 def after_imports(root: Path, code: str, recordings: Path, keep_rest: bool, draw: str = "") -> None:
     for notebook in all_notebooks(root):
         document = jupytext.read(notebook.source)
@@ -60,11 +51,12 @@ def after_imports(root: Path, code: str, recordings: Path, keep_rest: bool, draw
 
 def floors(folder: Path, cache: Path) -> list[Path]:
     """Projects with no numerics: one saves the real figures from recorded numbers, one a single line for each."""
-    recorded = unpublished_copy(ROOT, folder / "recorded")
+    recorded = copy_sources(ROOT, folder / "recorded")
     after_imports(recorded, RECORD, folder, keep_rest=True)
     build(recorded, cache)
     shutil.rmtree(recorded / "data" / "claims")  # or the build would ask for their verdicts
-    roots = [unpublished_copy(recorded, folder / name) for name in ("same", "plain")]
+    # With no record, a floor spends no time on saying that its outputs differ.
+    roots = [copy_sources(recorded, folder / name) for name in ("same", "plain")]
     for root, draw in zip(roots, (SAME, PLAIN), strict=True):
         after_imports(root, REPLAY, folder, keep_rest=False, draw=draw)
     return roots

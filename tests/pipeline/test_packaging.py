@@ -71,9 +71,9 @@ def test_the_benchmark_finds_a_notebooks_sliders():
 def test_the_benchmarks_copy_is_a_new_project_and_not_one_that_lost_its_record(tmp_path):
     script = f"""
 import os
-from benchmarks.building import ROOT, Path, unpublished_copy
+from benchmarks.building import ROOT, Path, copy_sources
 from compendium import paper
-os.environ["COMPENDIUM_HOME"] = str(unpublished_copy(ROOT, Path({str(tmp_path)!r})))
+os.environ["COMPENDIUM_HOME"] = str(copy_sources(ROOT, Path({str(tmp_path)!r})))
 assert paper("01").model
 """
     call([sys.executable, "-c", script], ROOT)

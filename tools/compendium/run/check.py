@@ -1,6 +1,5 @@
 """Recompute everything from nothing in a scratch folder, and compare it with the record. No file changes."""
 
-import shutil
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -12,7 +11,7 @@ from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.run import account
 from compendium.run.agreement import Agreement
 from compendium.run.build import update
-from compendium.run.export import copy_record, sources_of
+from compendium.run.export import copy_record, copy_sources
 
 
 def check(root: Path, jobs: int | None = None) -> None:
@@ -20,11 +19,7 @@ def check(root: Path, jobs: int | None = None) -> None:
     notebooks = all_notebooks(root)
     _require_records(root, notebooks)
     with tempfile.TemporaryDirectory(prefix="compendium-check-", ignore_cleanup_errors=True) as folder:
-        scratch = Path(folder).resolve()
-        for file in sources_of(root):
-            copy = scratch / file.relative_to(root)
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, copy)
+        scratch = copy_sources(root, Path(folder).resolve())
         copy_record(root, scratch)
         assessed = update(all_notebooks(scratch), jobs=jobs)
     # The scratch folder began with no outputs, so none of them was lost.

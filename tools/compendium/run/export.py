@@ -55,6 +55,15 @@ def sources_of(root: Path) -> list[Path]:
     return [file for file in [*files, *files_in(root / "data")] if file.exists()]
 
 
+def copy_sources(root: Path, target: Path) -> Path:
+    """A new project in `target`, with no outputs and no record."""
+    for file in sources_of(root):
+        copy = target / file.relative_to(root)
+        copy.parent.mkdir(parents=True, exist_ok=True)
+        shutil.copyfile(file, copy)
+    return target
+
+
 def copy_record(root: Path, target: Path) -> None:
     """Without it, the copy's first build would publish whatever has been edited."""
     if not (names := published.names(root)):
