@@ -44,6 +44,16 @@ CASES = {
         None,
         "b * (mu + e * v) / ((g + mu) * (mu + v))",
     ),
+    "vaccination, by its efficacy": (
+        with_births(
+            infects("S", "I", "b * S * I / N"),
+            infects("V", "I", "(1 - e) * b * V * I / N"),
+            Flow("S", "V", "v * S"),
+            ENDS[0],
+        ),
+        None,
+        "b * (mu + (1 - e) * v) / ((g + mu) * (mu + v))",
+    ),
     "two strains": (
         Model(infects("S", "I", "b * S * I"), infects("S", "A", "c * S * A"), *ENDS),
         {"S": "N"},
@@ -73,6 +83,7 @@ def test_the_formula_has_the_value_of_R0_and_is_no_longer_than_the_textbooks(nam
         assert found.formula.free_symbols == textbook.free_symbols
         assert sp.count_ops(found.formula) <= sp.count_ops(textbook), found.formula
         assert "- 1" not in str(found.formula)
+        assert not str(found.formula).startswith("-")
 
 
 def test_the_formula_is_worked_out_only_when_it_is_asked_for(monkeypatch):

@@ -60,12 +60,20 @@ def _tidy(routes: list[sp.Expr]) -> sp.Expr:
 
 
 def _factored(formula: sp.Expr) -> sp.Expr:
-    """With 1 - p where sympy has -(p - 1)."""
+    """With 1 - p where sympy has -(p - 1), and μ + (1 - e) v where it has -(e v - μ - v)."""
     factors = []
     for factor in sp.Mul.make_args(sp.factor(formula)):
         base, power = factor.as_base_exp()
-        if base.is_Add and power.is_Integer and base.as_coeff_Add()[0].is_negative:
-            factors += [sp.S.NegativeOne**power, (-base) ** power]
+        if base.is_Add and power.is_Integer:
+            # Most parameters are rates or shares, so a sum should be positive when each is a half.
+            sign = -1 if base.subs(dict.fromkeys(base.free_symbols, sp.S.Half)).is_negative else 1
+            factors += [sp.Integer(sign) ** power, _gathered(sign * base) ** power]
         else:
             factors.append(factor)
     return sp.Mul(*factors)
+
+
+def _gathered(total: sp.Expr) -> sp.Expr:
+    """The sum as it is, or gathered by the one symbol that makes it shortest."""
+    forms = [sp.collect(total, symbol) for symbol in sp.ordered(total.free_symbols)]
+    return min([total, *forms], key=lambda form: (sp.count_ops(form), len(form.args)))
