@@ -73,6 +73,13 @@ def test_a_total_that_stops_gives_way_to_the_daily_column(series, afterwards):
     assert "cumulative=yes for the first, or cumulative=no" in refusal(path)
 
 
+def test_a_total_that_begins_late_gives_way_to_a_complete_daily_column(series):
+    new = poisson(80, 120)
+    totals = [*[None] * 40, *new.cumsum()[40:]]
+    assert read(series(new_cases=new, total_cases=totals))["cases"].tolist() == new.tolist()
+    assert read(series(new_cases=[*new[:100], *[None] * 20], total_cases=totals))["cases"].sum() == new.sum()
+
+
 @pytest.mark.parametrize("slip", [3500, 300, -300, -3500])
 @pytest.mark.parametrize("days", [[-3], [-5, -4, -3], [-2]])
 def test_a_slip_in_a_total_that_is_withdrawn(series, slip, days):

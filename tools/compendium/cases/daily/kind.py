@@ -87,7 +87,7 @@ def _pick(columns: list[Reported], stated: bool | None) -> Choice:
     day, total = (daily or unmarked)[0], (totals or unmarked)[0]
     if stated is not None:
         return Choice(total, None, daily_twin=day) if stated else Choice(day, None)
-    if total.size < day.size / 2 or _outlasts(day, total):
+    if total.size < day.size / 2 or _outlasts(day, total) or _begins_sooner(day, total):
         return Choice(day, None)
     if _rises_by(total, day):
         return Choice(total, True, f"it rises by {day.header!r} each day", day)
@@ -106,6 +106,12 @@ def _outlasts(day: Reported, total: Reported) -> bool:
             "neither has all the counts. Give cumulative=yes for the first, or cumulative=no for the second."
         )
     return True
+
+
+def _begins_sooner(day: Reported, total: Reported) -> bool:
+    """Whether the daily column has cases before the total begins, and all of the total's days too."""
+    has_earlier_cases = (day.parts.loc[: total.parts.index[0] - 1] > 0).any(axis=None)
+    return bool(has_earlier_cases and total.parts.index.isin(day.parts.index).all())
 
 
 def _rises_by(total: Reported, day: Reported) -> bool:
