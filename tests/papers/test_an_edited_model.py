@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 from compendium.project.edits import recorded_source
+from compendium.project.notebooks import find_notebook
 from compendium.report import read_outputs
+from compendium.run.agreement import assess
 from notebook_checks import run_notebook
 from toy_project import ROOT, edit
 
@@ -35,6 +37,16 @@ def test_its_verdicts_do_not_test_the_paper(edited, tmp_path):
     assert "fig_05.csv" in set(pd.read_csv(out / "changes.csv")["output"])
     assert pd.read_csv(out / "results.csv")["reason"].str.startswith("Does not test the paper").all()
     assert pd.read_csv(out / "claims.csv")["note"].str.startswith("Does not test the paper").all()
+
+
+@pytest.mark.long
+def test_a_changed_verdict_is_named_and_not_the_caveat_that_it_puts_on_the_others(edited, tmp_path):
+    edit(edited, "u3 * V * (I + U) / N", "u3 * V")
+    edit(edited, "infected(u1=2 * u1)", "infected(u1=3 * u1)")
+    run_notebook(edited, tmp_path / "out", root=tmp_path)
+    first = assess(find_notebook(tmp_path, "04"), tmp_path / "out", {}).first
+    line = pd.read_csv(tmp_path / "out" / "claims.csv")["id"].tolist().index("vaccinate_more") + 2
+    assert first.startswith(f"claims.csv line {line} (vaccinate_more), recomputed")
 
 
 def test_the_overview_reads_what_was_published(edited, tmp_path, monkeypatch):

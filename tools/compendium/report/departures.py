@@ -18,7 +18,7 @@ VERDICT_COLUMNS = ["id", "recomputed", "verdict"]
 
 
 class Departures:
-    """`found` has the largest change in each output that differs from its published self."""
+    """`found` has the largest change in each output that differs from its published self, the earliest first."""
 
     def __init__(self, parameters: LiveParameters | None) -> None:
         self._parameters, self.found = parameters, dict[str, Difference]()
@@ -36,13 +36,13 @@ class Departures:
         """`tested` are all the claims tested so far."""
         if self._applies("claims.csv"):
             header, *rows = read_rows(self._published["claims.csv"])
-            before = {row[0]: [row[header.index(name)] for name in VERDICT_COLUMNS] for row in rows}
-            new = [[str(inert(text)) for text in (each.id, each.shown.recomputed, each.verdict)] for each in tested]
-            old = [before[id] for id, *_ in new if id in before]
+            old = [[row[header.index(name)] for name in VERDICT_COLUMNS] for row in rows]
+            now = {each.id: [each.id, str(inert(each.shown.recomputed)), each.verdict] for each in tested}
+            new = [now.get(row[0], row) for row in old]
             self._note("claims.csv", rows_difference([VERDICT_COLUMNS, *new], [VERDICT_COLUMNS, *old]))
 
     def table(self) -> pd.DataFrame:
-        rows = [(name, difference.where) for name, difference in sorted(self.found.items())]
+        rows = [(name, difference.where) for name, difference in self.found.items()]
         return pd.DataFrame(rows, columns=["output", "its largest change"])
 
     def _applies(self, name: str) -> bool:
@@ -53,6 +53,7 @@ class Departures:
         return not departures(self._parameters.values(), settings) or published.is_edited(self._parameters.notebook)
 
     def _note(self, name: str, difference: Difference) -> None:
-        self.found.pop(name, None)
         if difference.matters:
             self.found[name] = difference
+        else:
+            self.found.pop(name, None)

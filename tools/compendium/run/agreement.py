@@ -64,7 +64,7 @@ def assess(notebook: Notebook, new: Path, last_built: Mapping[str, str]) -> Agre
         counts=_counts(new, listed or intact),
         largest=max((each.size for each in found.values() if not each.matters), default=0),
         differing=differing,
-        first=f"{differing[0]} {_told(found[differing[0]])}" if differing else "",
+        first=_first_change(new, differing[0], found) if differing else "",
         causes=changes if differing else [],
         added=[name for name in found if found[name].is_extended and (name in intact or name not in listed)],
         redrawn=[name for name in pictures if name not in unchanged],
@@ -101,8 +101,13 @@ def _time_made(file: Path) -> float:
     return file.stat().st_mtime_ns if file.exists() else math.inf
 
 
-def _told(difference: Difference) -> str:
-    return f"by {short(difference.size)}, at {difference.where}" if math.isfinite(difference.size) else difference.where
+def _first_change(new: Path, earliest: str, found: Mapping[str, Difference]) -> str:
+    """A notebook's own account comes first: by its end, its caveats have changed every verdict's words."""
+    name, where = earliest, found[earliest].where
+    if (new / published.CHANGES).exists():
+        name, where = read_rows(new / published.CHANGES)[1]
+    size = found[name].size
+    return f"{name} by {short(size)}, at {where}" if math.isfinite(size) else f"{name} {where}"
 
 
 def short(size: float) -> str:
