@@ -17,8 +17,9 @@
 # **What we learned.** Some printed results differ from ours because of a slip in a calculation, and some for reasons
 # that we could not find. But a student has more to learn from the models themselves. In three of them, people appear
 # from nowhere, fall ill without contact, or die at rates that nobody saw. A few quick checks find such faults, and we
-# run them below. A faulty model's curve can still look like the counts, so a good fit is weak evidence. And neither of
-# the two forecasts with constant rates foresaw the waves that came.
+# run them below. A faulty model's curve can still look like the counts, so a good fit is weak evidence. Two papers
+# forecast with constant rates. One had the season of the first peak right, but was 55 times the reported cases, and
+# neither foresaw a later wave.
 
 # %% tags=["folded"]
 import textwrap

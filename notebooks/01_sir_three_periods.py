@@ -16,10 +16,10 @@
 # **The question.** Can a simple model, set from how fast cases doubled, describe Iraq's first four months of COVID-19
 # and foresee the rest?
 #
-# **The answer.** It describes those months fairly well, but it did not foresee the rest. It predicts a peak near 3.5
-# million people ill at one time, which is 55 times the reported peak of 2020. The model assumes that people go on
-# meeting as before, and that every infection is reported. If either is wrong, that could explain the gap, and the
-# counts cannot tell us which.
+# **The answer.** It describes those months fairly well once its rates are adjusted to the counts, but it did not
+# foresee the rest. It predicts a peak near 3.5 million people ill at one time, which is 55 times the reported peak of
+# 2020. The model assumes that people go on meeting as before, and that every infection is reported. Both assumptions
+# may be wrong, and the counts of 2020 cannot tell us how much each mattered.
 #
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
 #
@@ -205,8 +205,8 @@ say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at
     {day(year_ahead.idxmax())}. The reported peak of 2020 was **{reported_active[:"2020"].max():,.0f}**.""")
 
 # %% [markdown]
-# At the paper's values this is close to its main result, a peak of about 3.5 million. The authors meant it as a warning
-# of what would happen if nothing changed. It did not happen, and it is worth finding out why.
+# At the paper's values this is close to its main result, a peak of about 3.5 million. The authors call it a prediction,
+# and offer it as a warning. It did not happen, and it is worth finding out why.
 #
 # ### Why the forecast failed
 #
@@ -293,7 +293,9 @@ say(f"""The second fit starts from {unreported.start["I"]:,.0f} active cases, an
 # Each story gives a wave of the right height at about the right time. The second does so only by starting too high and
 # growing too slowly in June. So under-reporting alone misses June's fast rise, which may be because the spread slowed,
 # or because testing grew. The first follows June, but it has seven contact rates to choose, and with so many it could
-# follow almost any wave. So **the counts cannot tell us how much each mattered**, and both may have.
+# follow almost any wave. So **the counts of 2020 cannot tell us how much each mattered**, and both may have. The second
+# story cannot last unchanged, though. It allows no second wave, and Iraq had two more in 2021. So contact, immunity or
+# reporting must have changed by then.
 #
 # Other evidence can. A *serosurvey* tests people's blood for antibodies, which show a past infection, and so it
 # measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
@@ -871,16 +873,15 @@ claims.foil(forecast_peak=slow_peak, forecast_date=slow_month, forecast_end=slow
 claims.test(forecast_peak=peak, forecast_date=month, forecast_end=left, same_run=left[nearest_in_month])
 
 # %% [markdown]
-# The paper also expects deaths and recoveries, and the model's $R$ holds both. Each day a share CER of the active cases
-# dies, so the deaths are CER times all the days of illness so far. Since $\gamma$ = CER + RR, those days are $R/\gamma$.
+# The paper also expects deaths and recoveries, and the model's $R$ holds both. We split it in the ratio of CER to RR,
+# so the deaths are $R$ times CER / (CER + RR).
 
 
 # %%
 def deaths(k: int, once: bool = False) -> float:
     CER, RR = removal.loc[periods[k]].mean()
     path = forecasts[f"period {k}"]
-    days_ill = path["I"].max() if once else path["R"].asof("2020-11-30") / (CER + RR)
-    return CER * days_ill
+    return CER * path["I"].max() if once else path["R"].asof("2020-11-30") * CER / (CER + RR)
 
 
 claims.foil(forecast_deaths=forecasts["period 3"]["R"].asof("2020-11-30"))
@@ -985,7 +986,7 @@ report.figure(
     profile_plot("(a) Loss of fit", "statistic", "likelihood ratio", levels={"95% limit": 3.84}, limits=(-0.5, 12)),
     profile_plot("(b) Best growth rate", "growth a day", "βS − γ, a day"),
     profile_plot("(c) Peak", "peak", "active cases", log=True),
-    caption="On the active cases alone, periods 2 and 3 fit equally well at any removal time (a) and keep their best"
+    caption="On the active cases alone, periods 2 and 3 fit equally well at any removal time that we tried (a) and keep their best"
     " growth rate (b), yet their peaks move over thirtyfold (c). Period 1's peak fixes γ, but only because the paper puts 3,500 people at risk.",
 )
 

@@ -473,9 +473,9 @@ show(shots, digits=6, caption="Every guess gives the same cases, whether or not 
 # %% [markdown]
 # Why does the guess not matter? Equation 19 is the adjoint equation solved backwards, so it gives back the growth that
 # was put in, whatever the adjoints are. The deeper reason is that the cost $J$ does not depend on the cases, so one
-# more case is worth nothing. The only exact solution is $\lambda = 0$, where eq 19 would divide 0 by 0. Goal Seek stops
-# just short of that, which does no harm. **So the model is the forward recursion alone**, and its optimum is simply
-# $y = -1$.
+# more case is worth nothing. The only exact solution is $\lambda = 0$, where eq 19 would divide 0 by 0. Goal Seek
+# accepts any value that is near enough to its target, so it can stop just short of that, which does no harm. **So the
+# model is the forward recursion alone**, and its optimum is simply $y = -1$.
 #
 # The foil of the first test below passes it. The last guess above misses its target by far, and still gives the right
 # cases. So getting the right cases says nothing for the adjoints.
@@ -571,7 +571,8 @@ claims.test(less_isolation=percent(less), more_isolation=percent(more))
 #
 # where $\Phi^{-1}(0.9) = 1.28$. The paper takes the mean and the standard deviation from blocks of five days, and gives
 # each day of a block the least count that the inequality allows. Every later step is done on both sets of counts. Two
-# of the totals printed in Table 8 are mended in `data/errata.csv`, and we check those mends too.
+# totals of Table 8 are wrong in our scan. One is mended in `data/errata.csv` and the other in the table's own file, and
+# we check both.
 
 # %%
 block = pd.Series(np.minimum(np.arange(len(change)) // block_days, len(change) // block_days - 1), change.index)
@@ -704,8 +705,9 @@ for number, model in {3: "reported", 9: "chance"}.items():
     claims.test({f"table_{number:02}": cells[number]})
 
 # %% [markdown]
-# We can explain three of the means that differ. The humidity before 13 April sums to exactly 175, the top of a class.
-# Put that one day in the class above, and all three come out as printed.
+# One day bears on three of the means that differ. The humidity before 13 April sums to exactly 175, the top of a class.
+# Put that one day in the class above, and all three come out as printed. But the move spoils a fourth mean, which
+# agreed before. So it explains Table 9, and only a part of Table 3.
 
 
 # %%
@@ -723,6 +725,9 @@ moved = all_classes.copy()
 moved.loc[moved.index == "2020-04-13", "humidity"] += width["humidity"]
 claims.test(boundary_day=humidity_means(all_classes))
 claims.undo(boundary_day=humidity_means(moved))
+if fitted_days:
+    fourth = class_means(new_cases["reported"], "humidity", moved)["unrounded"][200]
+    say(f"After the move, Table 3's mean for the humidity class 200 is {fourth:.1f}, where the paper prints 48.")
 
 # %%
 claims.fold_details()
@@ -1026,14 +1031,15 @@ claims.test(
 # %% [markdown]
 # Whether isolation matters more than the weather does not depend on those readings. We set isolation against the
 # largest effect of weather under any of them, with either set of counts, or with the most that the unprinted days allow
-# on the reported counts. We also set it against the paper's own numbers for the wind, which we could not check.
+# within the classes that we fitted to them. We also set it against the paper's own numbers for the wind, which we could
+# not check.
 
 # %%
 of_weather = pd.Series({"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)})
 found_sizes = [effects.abs().max(axis=None)]
 if fitted_days:
-    extremes = product((np.minimum, np.maximum), signs.values())
-    found_sizes += [reach("reported", pick, sign).abs().max(axis=None) for pick, sign in extremes]
+    extremes = product(new_cases, (np.minimum, np.maximum), signs.values())
+    found_sizes += [reach(model, pick, sign).abs().max(axis=None) for model, pick, sign in extremes]
 of_weather = pd.concat([pd.Series({"the largest that we recompute": max(found_sizes)}), of_weather])
 claims.foil(isolation_first=abs(percent(actual)) / of_weather.min())
 claims.test(isolation_first=min(abs(percent(less)), abs(percent(more))) / of_weather)
@@ -1055,7 +1061,7 @@ if fitted_days:
     )
     ranges = low.map("{:+z.1f} to ".format) + high.map("{:+z.1f}".format)
     ranges = ranges.map(lambda text: f"from {text}".replace("-", "−")).rename(columns=words)
-    note = "The change in final cases without each factor, in per cent, over all that the five days may have been."
+    note = "The change in final cases without each factor, in per cent, over all the values that the five days can take within their fitted classes."
     report.table("weather_ranges", ranges.rename_axis(["sign", "total"]), note=note)
 
 # %%
@@ -1103,9 +1109,15 @@ def chance_tests(labels: pd.Series) -> dict[str, float]:
 
 # %%
 tests = pd.DataFrame({words[factor]: chance_tests(classes[factor].dropna()) for factor in factors}).T
-caption = "No factor explains more than random labels do. In two months that is an absence of evidence, no more."
+caption = "On the days whose earlier weather is printed, no factor explains more than random labels do. In two months that is an absence of evidence, no more."
 report.table("weather_tests", tests.rename_axis("factor"), decimals=2, caption=caption)
 claims.test(noticeable=tests[["p, shuffled", "p, turned"]].min(axis=None))
+
+# %%
+if fitted_days:
+    with_early = pd.DataFrame({words[factor]: chance_tests(all_classes[factor]) for factor in factors}).T
+    caption = "With the first five days in their fitted classes †, humidity passes the shuffled test, but not the turned one. Those days began the outbreak, so their low counts need not be due to the weather."
+    report.table("weather_tests_all_days", with_early.rename_axis("factor"), decimals=2, caption=caption)
 
 # %%
 claims.fold_details()

@@ -114,10 +114,11 @@ infection = [
 
 # %% [markdown]
 # The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
-# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. So here it is $r$, and not $\gamma$, that does the work
-# of notebook 01's removal rate. $\Lambda$ newcomers arrive each day, everyone living dies naturally at the rate $\mu$,
-# and second doses are given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the
-# second dose, and $p_2$ scales it. In a `Flow`, `None` stands for the world outside the model.
+# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. People in quarantine or in hospital infect nobody. So
+# here $\gamma$ is only a part of notebook 01's removal rate, since recovery and death also end a person's infectious
+# days. $\Lambda$ newcomers arrive each day, everyone living dies naturally at the rate $\mu$, and second doses are
+# given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the second dose, and
+# $p_2$ scales it. In a `Flow`, `None` stands for the world outside the model.
 
 # %% tags=["model"]
 illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
@@ -220,9 +221,9 @@ report.figure("simplest", "Adomian's series for the simplest epidemic", panel, n
 # ### The paper's series
 #
 # The paper stops its ten series at $t^3$, and draws curves over 300 days. How far can they reach? We have no exact
-# solution to look at, but we do not need one. Call the radius $r$. The coefficient of $t^k$ is then roughly $r^{-k}$ in
-# size, so the slope of the coefficients' logarithm gives $r$. We take the paper's values from the folded cell at the
-# top.
+# solution to look at, but we do not need one. Call the radius $r$. The coefficient of $t^k$ is then roughly a constant
+# times $r^{-k}$ in size. So on a logarithmic scale the coefficients run parallel to $r^{-k}$, and their slope gives
+# $r$. We take the paper's values from the folded cell at the top.
 
 # %% tags=["takeaway"]
 initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
@@ -548,6 +549,19 @@ claims.foil(reach=days_followed(3, step=5) / days)
 claims.test(reach={"one series from day 0": min(radius / days, 1), "restarted": cubic_days / days})
 claims.undo(reach=thirty_days / days)
 
+# %% [markdown]
+# More terms are one remedy, and shorter steps are another. The authors may have used those, since the paper does not
+# give its step.
+
+# %%
+with contextlib.suppress(SolverError):
+    in_fifths = adomian_restarted(wasit, params, initial, days, order=3, step=0.2)
+    integrated = simulate(wasit, params, initial, days, step=0.2, engine=fallback)
+    worst = ((in_fifths - integrated).abs().max() / integrated.abs().max()).max()
+    say(
+        f"Begun again five times a day, the cubic is never off by more than {worst:.2%} of a compartment's highest value."
+    )
+
 # %%
 if path is None:
     path = simulate(wasit, params, initial, days, step=0.25, engine=fallback)
@@ -588,9 +602,8 @@ claims.test(Q_Is_rise=end["Q"] > Q0 and end["Is"] > Is0, Ia_falls=kept["Ia"])
 course(4, ["Is", "Q", "D"], "D only ever gains, so it climbs on while the others level off.")
 
 # %%
-course(
-    5, ["S", "Is", "Ia", "V1", "R"], "At Table 2's values V₁ follows S up and down, and neither infectious curve falls."
-)
+caption = "At Table 2's values V₁ follows S up and down. After a brief dip, both infectious curves rise and level off."
+course(5, ["S", "Is", "Ia", "V1", "R"], caption)
 claims.test(V1_stays=None, Is_falls=None, positive=path.min(axis=None) >= 0)
 
 # %%

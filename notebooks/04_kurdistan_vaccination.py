@@ -305,10 +305,11 @@ say(f"""In {days} days there are {unprotected:,.0f} infections with no vaccinati
     of efficacy {efficacy:g} averts **{unprotected - protected:,.0f}** of them.""")
 
 # %% [markdown]
-# That is a result about the model, and not yet about the region. People leave $I$ at 0.41 a day in all, and the paper's
-# death rate $d_2$ is 0.36 of that. So nearly nine cases in ten die before they have symptoms, which is far from the
-# truth. The second part mends that too, and fits the rates to the counts. Two checks would have caught all of this
-# early: **can infection arise from nobody, and is one over each rate a believable time?**
+# That is a result about the model, and not yet about the region. People leave $I$ at the rate 0.41 a day in all, and
+# the paper's death rate $d_2$ alone is 0.36 a day. So a share 0.36 / 0.41 of the cases, or nearly nine in ten, die
+# before they have symptoms, which is far from the truth. The second part mends that too, and fits the rates to the
+# counts. Three checks would have caught these faults early: **is a daily count set against a daily flow, can infection
+# arise from nobody, and is one over each rate a believable time?**
 #
 # ### Try it
 #
@@ -537,7 +538,7 @@ claims.fold_details()
 # %%
 Rt = reproduction_number(counts["cases"], mean_si, sd_si, dispersion="auto").dropna()
 panel = Plot("Rt", {"Rt": Rt["mean"]}, bands={"95% interval": (Rt["low"], Rt["high"])}, levels={"no growth": 1})
-caption = "Rt falls to 1 in early August. Its first weeks are too high, since the cases before 17 July are missing."
+caption = "Rt falls to 1 in early August. Its values in July are probably too high, since the cases before 17 July are missing."
 report.figure(3, "The reproduction number in the Kurdistan Region", panel, caption=caption)
 
 # %%
@@ -598,8 +599,9 @@ claims.fold_details()
 # | half | $(\partial x / \partial k) / x$ | a share of $x$ for each unit of $k$ | small rates |
 # | full | $(\partial x / \partial k)\, k / x$ | per cent of $x$ for 1% of $k$ | neither |
 #
-# Only the full one compares parameters fairly: adding 0.001 nearly doubles $u_3$, and hardly touches $\beta$. A cell of
-# a map is the size of a sensitivity, summed over time. The paper gives no horizon, so we use that of its counts.
+# Only the full one compares parameters fairly: adding 0.001 raises $u_3$ by two thirds, and hardly touches $\beta$. A
+# cell of a map is the size of a sensitivity, summed over time. The paper gives no horizon, so we use that of its
+# counts.
 
 
 # %%
@@ -850,7 +852,7 @@ for name in counts:
     curves[name, "a straight line"], curves[name, "the repaired model"] = straight_line(counts[name]), best.fitted[name]
 curves["cases", "new infections"] = a_day(contact) + a_day(after_dose)
 agreement = pd.DataFrame({(name, against): miss(counts[name], curve) for (name, against), curve in curves.items()}).T
-caption = "How near each curve comes to the daily counts. On the cases, neither model does better than a sloping straight line. On the recoveries, both do."
+caption = "How near each curve comes to the daily counts. On the cases, neither model does better than a sloping straight line. On the recoveries the repaired model scores higher than the line. The paper's R is about level with it, and its daily recoveries are far worse."
 report.table("agreement", agreement.round(3).rename_axis(["daily counts", "against"]), decimals=2, caption=caption)
 
 # %% [markdown]
@@ -898,8 +900,8 @@ report.table("lasting_immunity", lasting.rename_axis("efficacy").to_frame(), dec
 
 # %% [markdown]
 # In the repaired model vaccination lowers cases, by construction. The counts cannot say by how much, since less contact
-# or unreported infections explain the wave as well. Counts of cases among the vaccinated and the unvaccinated, with the
-# numbers of each, could say.
+# explains the wave as well, and lasting immunity with unreported cases does nearly as well. Counts of cases among the
+# vaccinated and the unvaccinated, with the numbers of each, could say.
 #
 # ### The verdicts
 #
@@ -1001,8 +1003,9 @@ def least_vaccination() -> str:
 
 # %% [markdown]
 # **3. Change the model.** The model assumes that reported cases infect nobody. In `paper("04", "repaired")`, add a flow
-# by which people in $W$ infect the susceptible at a tenth of the usual rate. `Model(*p.model.flows, your_flow)` builds
-# the result. By how much does $\mathcal R_0$ rise, and why by so much more than a tenth?
+# by which people in $W$ infect the susceptible at a tenth of the usual rate. Mark it with `infects=True`, so that it
+# counts as new infections. `Model(*p.model.flows, your_flow)` builds the result. By how much does $\mathcal R_0$ rise,
+# and why by so much more than a tenth? Look at the fitted rates in `p.params`, which differ from the lesson's.
 
 
 # %% tags=["solution"]

@@ -17,8 +17,9 @@
 #
 # **The answer.** The paper's rates give a reproduction number of 0.94, so its model's epidemic dies out. But we cannot
 # get those rates from the counts, and another wave came in July 2022. As printed, the paper's algorithm gives no
-# vaccination at all. That is probably a misprint, since the paper describes a campaign. Once it is mended it finds the
-# best plan, but that plan starts at five million doses a day, about a hundred times Iraq's average pace.
+# vaccination at all. That is probably a misprint, since the paper describes a campaign. With two slips mended, and with
+# a damping of our own, it finds the best plan, but that plan starts at five million doses a day, about a hundred times
+# Iraq's average pace.
 #
 # ![The best plan with and without a limit on the doses, and the infectious people under each](../figures/05_delayed_vaccination/extra_supply.png)
 #
@@ -116,9 +117,10 @@ report.figure(1, "The SIR model", diagram, height=2.5, note="A case ends by reco
 #
 # A case lasts $1/(\gamma + \epsilon + d)$ days, so it infects $R_0 = \beta / (\gamma + \epsilon + d)$ people in all.
 # The paper fits its three rates to Iraq's counts from January 2021 to March 2022, and they are in the folded cell at
-# the top. They give $R_0 = 0.94$. That is under 1, so cases do not replace themselves. The paper seems to let each
-# day's new cases stand for $I$. So we run the model from the 902 new cases of 1 January 2021, and set $I$ beside the
-# reported ones, including those that came after the paper.
+# the top. They give $R_0 = 0.94$. That is under 1, so cases do not replace themselves. The paper does not say how its
+# counts become $I$. Its rates come nearest to the best fit if each day's new cases stand for $I$, so we read it that
+# way here, and try other ways in the second part. We run the model from the 902 new cases of 1 January 2021, and set
+# $I$ beside the reported ones, including those that came after the paper.
 
 # %%
 rates = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
@@ -258,7 +260,9 @@ report.figure("sweep", "The sweep, when a dose works at once", panel, caption=ca
 #
 # With the paper's delay, a dose that is given today saves the price that holds $\tau$ days from now. So the control law
 # looks ahead: $u(t) = \rho\,\big(p_1(t + \tau) - p_3(t + \tau)\big)\,S(t) / D_2$, where $p_3$ is the price of a person
-# in $R$. Nothing can be done for those who fall ill in the first $\tau$ days.
+# in $R$. A dose moves a person from $S$ to $R$, so it saves the difference of those two prices. In our simplest case
+# $N$ was constant, so $R$ affected nothing, and $p_3$ was 0. Nothing can be done for those who fall ill in the first
+# $\tau$ days.
 
 # %%
 diagram = Diagram(vaccinated, {"S": (0, 0), "I": (1, -0.6), "R": (2, 0)})
@@ -276,8 +280,8 @@ report.figure(3, "The SIR model with delayed vaccination", diagram, height=3.3, 
 # that a ministry could choose its own $D_1$ and $D_2$, and we add a cap instead. Iraq really gave about 45,000 a day
 # from March 2021 to March 2022 ([our source](../data/README.md)). There is one more limit to add. People stay in $S$
 # for $\tau$ days after their dose, so the printed flow can remove them twice, and can drive $S$ below 0. So we solve
-# the problem twice: as the paper poses it, except that $S$ may not go below 0, and then with that limit on the daily
-# doses too. The formula `45000 - u * S` must not go below 0, which says that $uS \le 45{,}000$.
+# the problem twice. The first time, we add only that $S$ may not go below 0. The second time, we also allow no more
+# than 45,000 doses a day. The formula `45000 - u * S` must not go below 0, which says that $uS \le 45{,}000$.
 
 # %%
 plans = {
@@ -285,14 +289,14 @@ plans = {
     "no limit on doses": best_plan(vaccinated, cost, plan_values, begin, 150),
     "45,000 doses a day": best_plan(vaccinated, cost, plan_values, begin, 150, "45000 - u * S"),
 }
-doses_given = {name: plan["u"] * plan["S"] / 1e6 for name, plan in plans.items()}
+doses_given = {name: plan["u"] * plan["S"] for name, plan in plans.items()}
 ill = {name: plan["I"] for name, plan in plans.items()}
 report.figure(
     "supply",
     f"The best plan, if a dose takes {tau} days to work",
-    Plot("million doses a day", doses_given, x="day", title="(a) Doses"),
+    Plot("doses a day", doses_given, x="day", title="(a) Doses", log=True, limits=(1000, None)),
     Plot("infectious people", ill, x="day", title="(b) Illness"),
-    caption="With no limit, the plan gives millions of doses a day. At Iraq's real pace, the doses hardly show on this scale.",
+    caption="With no limit, the plan gives millions of doses a day, and is over within weeks. At Iraq's real pace it goes on for months.",
 )
 
 
@@ -304,10 +308,11 @@ def infections_under(plan: pd.DataFrame, beta: float) -> float:
 
 outcome = pd.DataFrame({"infections": {name: infections_under(plan, beta) for name, plan in plans.items()}})
 outcome["averted"] = outcome["infections"]["no vaccination"] - outcome["infections"]
-outcome["most doses a day"] = {name: 1e6 * doses.max() for name, doses in doses_given.items()}
+outcome["most doses a day"] = {name: doses.max() for name, doses in doses_given.items()}
 report.headline("infections averted in 150 days", outcome["averted"]["no limit on doses"], "people")
 report.headline("infections averted with Iraq's doses", outcome["averted"]["45,000 doses a day"], "people")
-show(outcome, decimals=0, caption="The three plans, over 150 days.")
+note = "These are the model's own infections over 150 days, with 902 people infectious at the start."
+show(outcome, decimals=0, caption=f"{note} Iraq reported {in_the_paper[:150].sum():,.0f} cases in those days.")
 
 # %% [markdown]
 # An optimum is only as good as the problem that it solves. Before you trust one, **turn it into numbers that a health
@@ -492,15 +497,18 @@ rising = fit(sir, readings["daily"][:110], printed, day_0(readings["daily"]), fr
 claims.foil(rising, subsides=R0_of(rising))
 tried = estimates[[*free, "R0"]].copy()
 if not data:
-    less_the_dead = least_squares(readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum()))
+    without_the_dead = readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum())
+    less_the_dead = least_squares(without_the_dead)
     tried.loc["daily, with the dead taken off S"] = [
         *less_the_dead.estimates[list(free)],
         R0_of(less_the_dead.estimates),
     ]
+    printed_squares = ((run(printed, "daily") - without_the_dead) ** 2).to_numpy().sum()
     say(
         """The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
-        reading gives the rates {:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}. That R₀ is near the printed one, but the rates are not. We
-        found this among some thirty variants, so it confirms nothing.""".format(*tried.iloc[-1])
+        reading gives the rates {:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}. That R₀ is near the printed one, but the rates are not. The
+        printed rates' sum of squares is then {:.2f} times the best. We tried this reading while looking for a match, so it confirms
+        nothing.""".format(*tried.iloc[-1], printed_squares / less_the_dead.cost)
     )
 claims.test(beta=tried["beta"], gamma=tried["gamma"], epsilon=tried["epsilon"], subsides=tried["R0"])
 claims.test(fatality=epsilon / (gamma + epsilon + d) / (totals["deaths"].iloc[-1] / totals["cases"].iloc[-1] or np.nan))
@@ -595,8 +603,8 @@ in_order = {"signed values": indices.is_monotonic_decreasing, "sizes": indices.a
 claims.test(signs=list(np.sign(indices)) == [1, -1, -1], order=in_order, R0_rounded=threshold.R0)
 
 # %% [markdown]
-# The paper prints these to ten digits, and the stated $d$ gives five. One slightly different $d$, solved from the printed
-# $R_0$, gives all ten of both elasticities.
+# The paper prints these to ten digits, and the stated $d$ gives five. One slightly different $d$, solved from the
+# printed $R_0$, gives both elasticities to within one unit of the tenth digit.
 
 # %%
 digits = {}
@@ -689,7 +697,7 @@ def problem(*limits: str, days: int = tf, start_of: str = reading_used, **change
 
 
 # %% [markdown]
-# Step 5 runs the costates backward from 0. We repair only the indices without which it cannot run, and keep the
+# Step 5 runs the costates backward from 0. We repair the indices, so that steps 4 and 6 begin on day 0, and keep the
 # efficacy $\rho$, which the paper sets to 1.
 
 
@@ -781,21 +789,23 @@ def summary(policy: Policy) -> dict[str, object]:
 
 by_mends = pd.DataFrame(map(summary, swept.values()), pd.Index(swept, name="mends"))
 by_mends.insert(1, "over the least", by_mends["cost J"] / least.cost)
-caption = "Three mends reach the least cost, and none of the three can be spared. A blank row did not converge."
+caption = "With steps of one day and the daily reading's start, two mends and our damping reach the least cost, and none of the three can be spared. A blank row did not converge."
 report.table("mends", by_mends.drop(columns="most doses a day, millions"), decimals=4, caption=caption)
 
 # %% [markdown]
 # **The subscript decides whether anyone is vaccinated.** $p_1 - p_2$ is the gain from moving a person from $S$ to $I$,
 # which is never positive, so $u$ is clipped to 0. A vaccine moves people to $R$. With that one change the algorithm
-# converges without damping, and gives a gentle campaign. That may well be what the authors ran, so the figures below show
-# it too.
+# converges without damping, and gives a campaign of about a fifth of the best one's pace. That may well be what the
+# authors ran, so the figures below show it too.
 #
-# **The missing $u$ makes that campaign too gentle.** Without it, the costates behave as if everyone were being
-# vaccinated at the full rate already, so a further dose seems to gain little.
+# **The missing $u$ makes that campaign too slow.** Without it, the costates behave as if everyone were being vaccinated
+# at the full rate already, so a further dose seems to gain little.
 #
 # **With the $u$ in place, the sweep needs damping.** Without damping, its first guess is then so high that the states
-# blow up. The other
-# three mends change the cost by about a hundredth of a per cent.
+# blow up. The other three mends change the cost by about a hundredth of a per cent.
+#
+# All of this is for steps of one day and the daily reading's start, both of which we chose. With a shorter step, the
+# doses must be multiplied by $h$ too.
 
 # %%
 steady = problem().evaluate(0.01)
@@ -972,9 +982,10 @@ claims.fold_details()
 # %% [markdown]
 # #### A transmission rate for each wave
 #
-# One $R_0$ for many months averages the rises with the falls. A wave needs two rates, one to rise and one to fall. We
-# change $\beta$ wherever the active cases turn by a factor of 1.5 or more, and fit them with the daily recoveries and
-# deaths, allowing for noisy counts.
+# One $R_0$ for many months averages the rises with the falls. If the reported cases are all the cases, too few people
+# were infected for a wave to end by itself, so we give each rise and each fall its own rate. Unreported infections
+# could also explain a fall, and these counts cannot choose between the two. We change $\beta$ wherever the active cases
+# turn by a factor of 1.5 or more, and fit them with the daily recoveries and deaths, allowing for noisy counts.
 
 # %%
 smooth = np.log1p(totals["active"].rolling(7, center=True, min_periods=1).mean())
@@ -1126,10 +1137,12 @@ def a_longer_delay() -> str:
 
 
 # %% [markdown]
-# **2. Derive by hand.** Suppose that we isolate cases instead, so that $dI/dt = (\beta - \gamma - \epsilon - u) I$ while nearly
-# everyone is susceptible. A day costs $I + B u^2 / 2$. Write down the Hamiltonian, the equation of the costate $p$, and the
-# best $u$. Then check your law: $p(0)$ is the rise in the least cost for one more case on day 0. Use the rates and $I(0)$ of
-# `paper("05")`, $B = 10^6$ and 100 days.
+# **2. Derive by hand.** Suppose that we isolate cases instead, so that $dI/dt = (\beta - \gamma - \epsilon - u) I$
+# while nearly everyone is susceptible. A day costs $I + B u^2 / 2$. Write down the Hamiltonian, the equation of the
+# costate, and the best $u$. Then check your law on day 0, where the costate is the rise in the least cost for one more
+# case. Build a `Model` with the one compartment $I$, and use the rates and $I(0)$ of `paper("05")`, $B = 10^6$ and 100
+# days. Give the lesson's `ControlProblem` a `step` of 0.25, and hand it to `solve_by_sweep` from `episolve.solve`. The
+# result has the least `.cost`, and the best control in `.path["u"]`.
 
 
 # %% tags=["solution"]

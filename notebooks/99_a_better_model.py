@@ -258,7 +258,7 @@ report.figure(
     "three_stories",
     "Three explanations of one wave",
     panel,
-    caption="Each explanation gives the fall of the wave, and only behaviour gives July's rise. Even the simplest rival falls, but too slowly for the held-out weeks.",
+    caption="Each explanation gives the fall of the wave, and only a changing β gives July's rise. We call that behaviour, but a new variant or the season could change β too. Even the simplest rival falls, but too slowly for the held-out weeks.",
 )
 say(f"""Under-reporting alone needs {fits["under-reporting"].params["reported"]:.0%} of the cases to be reported. The vaccine alone needs
     {round(fits["the vaccine"].params["u1"] * values["N"], -3):,.0f} doses a day, where the region's share of Iraq's was {round(doses_a_day, -2):,.0f}.""")
@@ -303,7 +303,8 @@ report.figure(
 checks = check_model(
     counted, best.params, best.start, compared={"cases": "cases"}, unseen=(band["median"], unseen["cases"])
 )
-report.table("checks", checks, note="All six checks, on the fitted model.")
+note = "All six checks, on the fitted model. The last covers only the held-out weeks, where the overview asks half a year of the papers."
+report.table("checks", checks, note=note)
 
 # %% [markdown]
 # Report such a test as it comes out. If the band holds far fewer than 95% of the days, then something changed that the

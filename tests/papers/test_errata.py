@@ -5,6 +5,7 @@ import re
 import pandas as pd
 import pytest
 import sympy as sp
+from sympy.parsing.sympy_parser import implicit_multiplication, parse_expr, standard_transformations
 
 from compendium import paper
 from models import PUBLISHED, ROOT
@@ -76,3 +77,42 @@ def test_the_series_of_paper_03_are_right_with_all_its_errata():
             derivative = sum(derivative.diff(sp.Symbol(y)) * slope for y, slope in slopes.items())
     assert float(numbers_in(meant["Series of Is"])[0]) == pytest.approx(series.loc["Is", "t1"], abs=1e-8)
     assert float(numbers_in(meant["Series of Ia, collected"])[0]) == pytest.approx(series.loc["Ia", "t2"], abs=1e-9)
+
+
+def formula_in(text, spelling):
+    """An erratum's own words, as SymPy."""
+    for printed, name in (spelling | {"−": "-", "²": "**2", "β": "b"}).items():
+        text = text.replace(printed, f" {name} ")
+    symbols = {name: sp.Symbol(name) for name in re.findall(r"[A-Za-z]\w*", text)}
+    return parse_expr(text.strip(), symbols, (*standard_transformations, implicit_multiplication))
+
+
+def test_the_adjoints_of_paper_02_are_right_with_all_its_errata():
+    meant = errata("02_isolation_and_weather")
+    assert meant["Eqs 9–16"].startswith("λ(t + 1) − λ(t)")
+    spelling = {f"λ{x}(t + 1)": f"next_{x}" for x in "ci"} | {f"λ{x}(t)": f"l{x}" for x in "cird"} | {"μ": "mu"}
+    C, I, y, b, mu, N, lc, li, lr, ld, next_c, next_i = sp.symbols("C I y b mu N lc li lr ld next_c next_i")
+    new = (1 + y) * b * C
+    # The terms of eq 6 in which C(t) and I(t) stand: those of the days t and t + 1.
+    lagrangian = lc * (new - C) + li * (new - (mu + N) * I - I) + lr * mu * I + ld * N * I + next_c * C + next_i * I
+    for equation, state in zip(meant["Eqs 17 and 18"].split(";"), (C, I), strict=True):
+        left, right = (formula_in(side, spelling) for side in equation.split("="))
+        assert sp.cancel(lagrangian.diff(state).subs(left, right)) == 0
+
+
+def test_the_costates_of_paper_05_are_right_with_all_its_errata():
+    meant = errata("05_delayed_vaccination")["Eq 4.6 and Step 5, all three costates"]
+    swap, added = meant.split("; and in each of the three equations, a further term")
+    spelling = {"p₁": "p1", "p₂": "p2", "p₃": "p3", "γ": "gamma"}
+    right, wrong = (formula_in(side, spelling) for side in swap.split(" for "))
+    S, I, R, N, b, d, gamma, epsilon, D1, p1, p2, p3 = sp.symbols("S I R N b d gamma epsilon D1 p1 p2 p3")
+    printed = {  # eq 4.6, but for the delayed term
+        S: d * p1 + b * (p1 - p2) * I / N,
+        I: -D1 + b * (p1 - p2) * S / N + (epsilon + d + gamma) * p2 - gamma * p3,
+        R: (gamma * p3).subs(wrong, right),
+    }
+    slopes = paper("05").model.equations
+    hamiltonian = (D1 * I + p1 * slopes["S"] + p2 * slopes["I"] + p3 * slopes["R"]).subs(sp.Symbol("beta"), b)
+    for state, slope in printed.items():
+        corrected = (slope + formula_in(added, spelling)).subs(N, S + I + R)
+        assert sp.cancel(corrected + hamiltonian.diff(state)) == 0

@@ -168,7 +168,7 @@ class Tested:
         """Empty where a suspected cause does not give the printed value back."""
         if self.cause in ("", UNKNOWN):
             return self.explanation if self.cause and self.claim.cause == UNKNOWN else ""
-        return f"{self.explanation} With that put right, {self.restored}."
+        return f"{self.explanation} When we allow for that, {self.restored}."
 
     @property
     def remarks(self) -> list[str]:

@@ -57,7 +57,7 @@ def _line(tested: Tested) -> str:
     details = "".join(f"<div>{escape(remark)}</div>" for remark in [*remarks, f"Its weight is “{claim.weight}”."])
     if tested.readings:
         items = "".join(_reading(tested, name) for name in tested.values)
-        details += f"<div>The paper leaves open {escape(tested.readings.choice)}.</div><ul>{items}</ul>"
+        details += f"<div>The readings differ in {escape(tested.readings.choice)}.</div><ul>{items}</ul>"
     return folded(line, details, f"claim-{tested.id}")
 
 
@@ -92,7 +92,7 @@ def show_causes(tested: Sequence[Tested]) -> None:
         ending = group[0].restored if len(group) == 1 else "they agree"
         if all(each.why for each in group):
             subject = f"“{escape(group[0].claim.says)}” differs" if len(group) == 1 else f"{len(group)} claims differ"
-            show_html(f"<b>Why {subject}.</b> {escape(explanation)} With that put right, {escape(ending)}.")
+            show_html(f"<b>Why {subject}.</b> {escape(explanation)} When we allow for that, {escape(ending)}.")
         else:
             show_html("<b>Cause unknown.</b> At these values, the one that we suspect does not give the printed value.")
 
