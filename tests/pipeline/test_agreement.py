@@ -41,6 +41,7 @@ def test_a_changed_source_or_a_damaged_file_is_written_again(published):
         damage()
         assert "fig_01.png had been altered or lost" in compendium(published, "build")
         assert picture.read_text() == "blue 1000.0"
+        assert "altered or lost" not in compendium(published, "build")
 
 
 @pytest.mark.long

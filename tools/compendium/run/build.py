@@ -6,7 +6,7 @@ import sys
 import time
 from collections.abc import Sequence
 from concurrent.futures import Future
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from compendium.project import published
@@ -61,12 +61,15 @@ def update(
             shutil.rmtree(leftover, ignore_errors=True)
         tidy_up(root, publish)
         record_baseline(root)
+        this_build = _Build(writer, force, publish)
         try:
-            _Build(writer, force, publish).run(notebooks, jobs)
+            this_build.run(notebooks, jobs)
         finally:
             if publish and published.names(root):
                 published.write_names(root, published.names(root))
-    return {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
+    stamped = {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
+    # That a file was written again is news only in the build that wrote it.
+    return {name: found if name in this_build.built else replace(found, altered=[]) for name, found in stamped.items()}
 
 
 @dataclass
@@ -74,6 +77,7 @@ class _Build:
     writer: Writer
     force: bool
     publish: bool
+    built: set[str] = field(default_factory=set)
 
     def run(self, notebooks: Sequence[Notebook], jobs: int | None) -> None:
         stale = list(filter(self._is_due, notebooks))
@@ -125,6 +129,7 @@ class _Build:
             found = _accepted(notebook, found, workers)
         seconds = round(time.monotonic() - began, 1)
         staleness.mark_built(notebook, provenance, seconds=seconds, agreement=asdict(found), is_published=self.publish)
+        self.built.add(notebook.name)
         workers.say(f"{notebook.name} built in {seconds:.0f} s")
         return True
 
