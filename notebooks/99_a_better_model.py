@@ -234,10 +234,10 @@ fits = {
 }
 
 # %% [markdown]
-# More unknowns always fit better, so we compare the versions by **AIC**, which charges for each unknown. Lower is
-# better. Do not compare them by `cost`: under this loss each fit measures its misses against its own noise, so a worse
-# model can have the lower cost. A version that only adds unknowns to another cannot fit worse than it. So if its AIC is
-# far higher, the search has failed, and needs more `starts`.
+# Adding an unknown to a model can only improve its best fit, so we compare the versions by **AIC**, which charges 2 for
+# each unknown. Lower is better. If adding an unknown raises the AIC by more than that, the search has failed, and needs
+# more `starts`. Do not compare the versions by `cost`: under this loss each fit measures its misses against its own
+# noise, so a worse model can have the lower cost.
 #
 # `predict` then gives a band that should hold 95% of the counts. We see how many of the held-out days it does hold.
 
