@@ -45,19 +45,19 @@ run: ## one notebook with other parameters: NB=02 P="isolation=0.1 seed=2" [OUT=
 sweep: ## a grid of parameters: NB=05 P="tau=0,7,14,21 D2=50,100" [OUT=dir]
 	@$(python) -m compendium sweep $(arguments)
 
-reset: ## put the paper's values back in a notebook, and keep other edits: NB=04
+reset: ## put the paper's values and outputs back in a notebook, and keep other edits: NB=04
 	@$(python) -m compendium reset -- "$$COMPENDIUM_MAKE_NB"
 
 restore: ## put the published notebook and its outputs back, and keep a copy of yours: NB=04
 	@$(python) -m compendium restore -- "$$COMPENDIUM_MAKE_NB"
 
-publish: ## build, and accept the results as the published ones
+publish: ## execute every notebook, and record the results as the published ones
 	@$(python) -m compendium publish
 
 lab: ## open the notebooks in JupyterLab
 	@$(python) -m compendium lab
 
-site: ## turn the executed notebooks and docs/ into site/
+site: ## turn the published notebooks and the manual into site/
 	@$(python) +site -m compendium site
 
 browser: ## check the site and JupyterLab in Chromium
@@ -83,8 +83,9 @@ oldest: ## the tests, with each dependency at its lower bound; needs Python 3.11
 lock: ## bring the locks into step with pyproject.toml
 	@$(python) +lock --lock
 
-clean: ## remove caches and site/; keeps figures/, runs/ and .venv/
-	rm -rf .build site dist .pytest_cache .mypy_cache .ruff_cache .hypothesis
+clean: ## remove caches, and what `make site` wrote; keeps figures/, runs/ and .venv/
+	@test ! -d site || $(python) -m compendium clean
+	rm -rf .build .pytest_cache .mypy_cache .ruff_cache .hypothesis
 	find lib tools tests -name __pycache__ -prune -exec rm -rf {} +
 
 help: ## list the targets

@@ -23,7 +23,6 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
-  - psutil>=5.9.4
   - scipy>=1.15
   - seaborn>=0.13
   - sympy>=1.13

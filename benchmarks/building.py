@@ -13,7 +13,8 @@ import numpy as np
 from benchmarks.measure import Row, span, watched, within
 
 from compendium.project.notebooks import all_notebooks
-from compendium.run.export import copy_sources, export
+from compendium.project.sharing import lay_out
+from compendium.run.export import export, sources_of
 
 ROOT = Path(__file__).resolve().parents[1]
 RECORD = """
@@ -37,6 +38,11 @@ with open({path!r}, "rb") as file:
 """
 SAME = "report.figure(*arguments, **options)"
 PLAIN = 'report.figure(*arguments[:2], Plot("y", {"line": pd.Series(range(100))}))'
+
+
+def copy_sources(root: Path, target: Path) -> Path:
+    """A new project in `target`, with no record."""
+    return lay_out(sources_of(root), target)
 
 
 def after_imports(root: Path, code: str, recordings: Path, keep_rest: bool, draw: str = "") -> None:

@@ -12,7 +12,7 @@ from benchmarks.building import ROOT
 from benchmarks.measure import Row, watched, within
 
 FOLDERS = "data", "docs", "figures", "lib", "notebooks", "tools"
-FILES = "LICENSE", "Makefile", "pyproject.toml", "requirements.lock", "requirements-extras.lock"
+FILES = "LICENSE", "Makefile", "manifest.txt", "pyproject.toml", "requirements.lock", "requirements-extras.lock"
 OURS = [["make", f"PYTHON={sys.executable}"]]
 PLAIN = [
     [sys.executable, "-m", "venv", ".venv"],

@@ -40,7 +40,7 @@ import sympy as sp
 
 from compendium import own_counts, read_printed, running_totals, start
 from compendium.report import Diagram, Plot, day, equations, plain, say, show
-from episolve import Flow, Model, simulate
+from episolve import Flow, InputError, Model, simulate
 from episolve.infer import Fit, doubling_time, fit, growth_rate, profile, profile_interval
 from episolve.solve import Steps
 
@@ -385,7 +385,7 @@ def three_periods(days: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
         f"days_1, days_2 and days_3 add up to {asked.sum()}, but the counts have {len(days)} days from first_day."
     )
     if lengths.min() < 5 or (asked.sum() > len(days) and not data):
-        raise ValueError(too_long)
+        raise InputError(too_long)
     if asked.sum() > len(days):
         say(f"{plain(too_long)} So **the periods are shortened** to {lengths[0]}, {lengths[1]} and {lengths[2]} days.")
     return {k: days[end - length : end] for k, length, end in zip(period, lengths, lengths.cumsum(), strict=True)}
@@ -416,7 +416,7 @@ else:
 
 # %%
 if initial["S"].min() <= 0 or totals["cases"][periods[3][-1]] >= N:
-    raise ValueError("N and N_1, the people at risk, must exceed those who are infected or removed in their periods.")
+    raise InputError("N and N_1, the people at risk, must exceed those who are infected or removed in their periods.")
 spans = pd.DataFrame([(dates[0], dates[-1]) for dates in periods.values()], period, ["first", "last"])
 show(spans.join(initial), caption="The three periods, and the people in each compartment as a period starts.")
 
@@ -468,7 +468,7 @@ growth = sp.expand(sir.equations["I"] / I).subs(S, sp.Symbol("N"))
 def recipe(Td: pd.Series, gamma: pd.Series) -> pd.DataFrame:
     K = np.log(2) / Td
     if not (gamma * 10 > K).all():
-        raise ValueError("In one period γ is under a tenth of the growth rate, so eq 10 overflows. Check that period.")
+        raise InputError("In one period γ is under a tenth of the growth rate, so eq 10 overflows. Check that period.")
     R0 = np.exp(K / gamma)
     return pd.DataFrame({"Td": Td, "K": K, "gamma": gamma, "R0": R0, "beta": gamma * R0 / population})
 
@@ -1147,7 +1147,7 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # `simulate(p.model, p.params, p.start, 730)` runs them for two years, and `p.params | {"gamma": 0.2}` changes or adds a
 # value.
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** The forecast of `paper("01")` doubles about every nine days at first. Suppose that it
 # doubled every 20 days, and that $\gamma$ were the same. Would the peak be more than half as high, or less? Write your
 # guess down, and then find the $\beta$ that gives this doubling time, and run the model for two years.
@@ -1174,7 +1174,7 @@ def slower_growth() -> str:
         the peak grows roughly as the square of R₀ − 1."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **2. Derive by hand.** How many people are infected in the end? Divide $dS/dt$ by $dR/dt$, and integrate from the
 # start, where $S \approx N$ and $R \approx 0$. At the end $I = 0$. Find an equation for the share $z = R/N$ that holds
 # only $z$ and $\mathcal R_0$. Then take $z$ from a long run of `paper("01")`, and put it into both sides.
@@ -1198,7 +1198,7 @@ def final_size() -> str:
         {exp(-R0 * z):.3f}. So the outbreak ends before everyone has been infected."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **3. Change the model.** People may meet less when they hear of many cases. Build a `Model` in which the flow of
 # infection is divided by $1 + I/k$, and run it with the values of `paper("01")` and $k$ = 100,000. What becomes of the
 # peak? Can you get its height from $dI/dt = 0$, while $S$ is still near $N$?

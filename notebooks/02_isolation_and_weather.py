@@ -38,6 +38,8 @@ from scipy import optimize, stats
 from compendium import own_counts, read_printed, running_totals, start
 from compendium.prose import day
 from compendium.report import Bars, Cells, Plot, equations, say, show
+from episolve import InputError
+from episolve.solve import SolverError
 
 # %% tags=["parameters", "folded"]
 isolation: float = 0.25  # y, applied both ways | share | [0, 1] | Section 4
@@ -204,7 +206,7 @@ def best_control(growth: pd.Series, first_total: float, w: float) -> pd.Series:
         if (by_the_law - y).abs().max() < 1e-8:
             return y
         y = y + 0.3 * (by_the_law - y)
-    raise RuntimeError("The sweep did not settle in 1,000 rounds.")
+    raise SolverError("The sweep did not settle in 1,000 rounds.")
 
 
 w = 0.01
@@ -354,7 +356,7 @@ papers_classes = not data and [window, *width] == [5, 25, 10, 5, 10]
 
 # %% tags=["takeaway"]
 if len(totals) < 15 + window:
-    raise ValueError(f"The method needs {15 + window} days after the 20th case; the file has {len(totals)}.")
+    raise InputError(f"The method needs {15 + window} days after the 20th case; the file has {len(totals)}.")
 totals = totals[["cases", "recovered", "deaths"]].set_axis(["C", "R", "D"], axis=1)
 totals.insert(1, "I", totals["C"] - totals["R"] - totals["D"])
 observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
@@ -400,7 +402,7 @@ one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "
 def states(growth: pd.Series) -> pd.DataFrame:
     each_day = np.column_stack([growth, rates["mu"], rates["N"]])[1:]
     if (each_day[:, 0] >= 1).any():
-        raise ValueError(f"Eq 21 divides by 1 - a, and a reaches 1 on {day((growth[1:] >= 1).idxmax())}.")
+        raise InputError(f"Eq 21 divides by 1 - a, and a reaches 1 on {day((growth[1:] >= 1).idxmax())}.")
     rows = [observed.iloc[0].tolist()]
     for days_rates in each_day.tolist():
         rows.append(one_day(rows[-1], *days_rates))
@@ -627,7 +629,7 @@ W = weather.rolling(window).sum().shift().reindex(observed.index)
 offset = pd.Series({"humidity": 0, "temp": 0, "wind": 0, "pressure": 5})  # pressure's classes end in 5
 classes = np.ceil((W - offset) / width - 1e-9) * width + offset
 if (few := classes.nunique() < 2).any():
-    raise ValueError(f"All days fall in one class of {few.idxmax()}. Lower {few.idxmax()}_class.")
+    raise InputError(f"All days fall in one class of {few.idxmax()}. Lower {few.idxmax()}_class.")
 
 # %% [markdown]
 # The paper says "the last 5 days", which may or may not include the day itself. So we slide the five days, and count how
@@ -1210,7 +1212,7 @@ takeaway = {"printed": as_printed}
 # daily growth. `p.recursion(y)` gives those four under a control $y$, which is one number or an array with one for each
 # of the 60 days.
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** A government changes its mind each day: it has $y = +0.5$ on one day, $y = -0.5$ on
 # the next, and so on. Held for the whole time, the first of these would multiply the final cases by more than four, and
 # the second would divide them by more than four. Will the final cases be more than twice the reported ones, less than
@@ -1232,7 +1234,7 @@ def on_and_off() -> str:
         and each loose day is undone by the strict one beside it. Averaging the two final totals would have misled you."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **2. Derive by hand.** One step of the model is $C_t = C_{t-1} / (1 - (1 + y)\beta_t)$. Take logarithms, and use
 # $\ln(1 - x) \approx -x$. Show that a constant $y$ multiplies the final cases by about $(C_T / C_0)^y$, where $C_0$ and $C_T$ are
 # the first and last reported totals. How near does that come to the paper's +118%?
@@ -1255,7 +1257,7 @@ def a_power_law() -> str:
         recursion gives {exact - 1:+.0%}. Two totals and the choice of y are enough to get most of the result."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **3. Change the model.** In the paper's model, new cases grow with *all* cases so far, even those who have long
 # recovered. Let them grow with yesterday's active cases instead: the new cases are $(1 + y)\,b_t\,I_{t-1}$, where $b_t$
 # is read off the counts at $y = 0$. Step $I$ on by $I_t = (I_{t-1} + \text{new cases}) / (1 + \mu_t + N_t)$, where the

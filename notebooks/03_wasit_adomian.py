@@ -40,7 +40,7 @@ from numpy.polynomial.polynomial import polyval
 
 from compendium import read_printed, start
 from compendium.report import Bars, Cells, Diagram, Plot, equations, say, show
-from episolve import Flow, Model, simulate
+from episolve import Flow, InputError, Model, simulate
 from episolve.infer import next_generation
 from episolve.solve import SolverError, adomian_restarted, adomian_series, radius_of_convergence
 
@@ -357,7 +357,7 @@ report.parameter_table()
 outside_S = {f"{x}(0)": people for x, people in initial.items() if x != "S" and people}
 if sum(outside_S.values()) >= N0:
     listed = ", ".join(f"{name} = {people:,.0f}" for name, people in outside_S.items())
-    raise ValueError(f"The population N0 is {N0:,.0f}, so it leaves nobody susceptible beside {listed}.")
+    raise InputError(f"The population N0 is {N0:,.0f}, so it leaves nobody susceptible beside {listed}.")
 meanings = ["susceptible", "one dose", "two doses", "exposed", "infectious, no symptoms", "infectious, symptoms"]
 meanings += ["in quarantine", "dead", "in hospital", "recovered"]
 table_1 = pd.DataFrame({"meaning": meanings, "day 0": initial.values()}, pd.Index(initial, name="variable"))
@@ -398,6 +398,9 @@ wasit
 # The paper calls the polynomials of the product $S I_s$ by the letter $A$.
 
 # %%
+t = sp.Symbol("t")
+terms = adomian_series(wasit, params, initial, order=240)
+radius = radius_of_convergence(terms)
 letters = {"S": sp.symbols("S_:3"), "Is": sp.symbols("I_{s0} I_{s1} I_{s2}")}
 equations({f"A_{k}": polynomial(wasit.formula("S * Is"), letters, k) for k in range(3)})
 
@@ -632,7 +635,8 @@ report.figure("leaks", f"People created (+) and lost (−) in {days} days", pane
 
 # %%
 def conserves(model: Model) -> bool:
-    return (model.balance() - natural).expand() == 0
+    living = " + ".join(x for x in compartments if x != "D")
+    return (model.balance() - model.formula(f"Lambda - mu * ({living})")).expand() == 0
 
 
 claims.foil(conserves=conserves(Model(*mended[:-1], unmatched["deaths in H never reach D"], where=mass_action)))
@@ -846,7 +850,7 @@ takeaway = {
 #
 # `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** Halve the two contact rates of `paper("03")`, `alpha_s` and `alpha_a`. Does the series then
 # reach less far than before, about twice as far, or something between? Write your guess down. `adomian_series` gives the
 # terms, and `radius_of_convergence` their radius; take 240 of them.
@@ -867,7 +871,7 @@ def fewer_contacts() -> str:
         since that only slows the clock. Here the other rates stay as they were."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **2. Derive by hand.** Take $dx/dt = -x^2$ with $x(0) = 1$. Work out Adomian's polynomials $f_0$, $f_1$ and $f_2$, and from
 # them $x_1$, $x_2$ and $x_3$. Which function do the terms add up to, and what is the radius? Then set that radius beside the
 # one of `paper("03")`.
@@ -889,7 +893,7 @@ def by_hand() -> str:
         later time. The paper's model has products too, and its radius is {radius:.1f} days."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **3. Change the model.** In `paper("03")` first doses never leave $S$, so nobody is protected. Find that flow in
 # `p.model.flows`, and replace it by one from $S$ to $V_1$. `Model(*your_flows, where=p.where)` builds the result. With
 # $p_1 = 0.5$, how many people are infectious on day 300, before and after your mend?

@@ -39,7 +39,7 @@ import sympy as sp
 
 from compendium import read_printed, start
 from compendium.report import Bars, Cells, Diagram, Heatmap, Plot, equations, say
-from episolve import Flow, Model, simulate
+from episolve import Flow, InputError, Model, simulate
 from episolve.infer import (
     Fit,
     elasticities,
@@ -376,7 +376,7 @@ greek = dict(zip(names.split(), letters.split(), strict=True))
 if sum(initial.values()) > N:
     crowded = f"N is {N:,.0f}, but the compartments start with {sum(initial.values()):,.0f} people."
     if beta * S0 / N > 10:  # the most that we allow beta itself
-        raise ValueError(f"{crowded} One case would infect {beta * S0 / N:,.0f} a day. Change N and S0 together.")
+        raise InputError(f"{crowded} One case would infect {beta * S0 / N:,.0f} a day. Change N and S0 together.")
     say(f"**{crowded}** Infection is therefore faster than β alone suggests. Change N and S0 together.")
 
 # %%
@@ -763,7 +763,7 @@ def infected(**changes: float) -> float:
 
 # %%
 say(f"""The model has {infected():,.0f} infections, of which {path["breakthrough"].iloc[-1]:,.0f} are of the vaccinated.
-    Without vaccination it has {infected(u1=0):,.0f}. Its population ends at {living["as printed"].iloc[-1]:,.0f}.""")
+    Without vaccination it has {infected(u1=0):,.0f}. Its population ends at {path[list(sviuwr.states)].iloc[-1].sum():,.0f}.""")
 claims.foil(vaccinate_more=infected(u1=u1) / infected())
 claims.test(vaccinate_more=infected(u1=2 * u1) / infected())
 claims.undo(vaccinate_more=infected(u1=2 * u1, u3=0) / infected(u3=0))
@@ -955,7 +955,7 @@ takeaway = {"printed": as_printed, "repaired": as_repaired}
 #
 # `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** In the paper's model, suppose that the vaccine's protection wore off twice as fast.
 # Would there be more infections in the 168 days, or fewer? Write your guess down with its reason, and then double `u2`.
 # `p.model.counting(new="a rate")` gives a model with a running total of that rate.
@@ -976,7 +976,7 @@ def faster_waning() -> str:
         so leaving it sooner protects people. In a model where infection needs contact, faster waning raises R₀."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **2. Derive by hand.** `paper("04", "repaired")` is the lesson's model, with rates that are fitted to the counts. Call
 # its reproduction number without vaccination $r$, and the efficacy $e$. From Step 1, find the share $v$ of people who
 # are in $V$. Show that $\mathcal R_0 = r\,(1 - e\,v)$, and find the least $u_1$ that brings $\mathcal R_0$ down to 1.
@@ -1001,7 +1001,7 @@ def least_vaccination() -> str:
         u₁ = {u1:.4f} a day. If e is under 1 − 1/r, no rate of vaccination is enough."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **3. Change the model.** The model assumes that reported cases infect nobody. In `paper("04", "repaired")`, add a flow
 # by which people in $W$ infect the susceptible at a tenth of the usual rate. Mark it with `infects=True`, so that it
 # counts as new infections. `Model(*p.model.flows, your_flow)` builds the result. By how much does $\mathcal R_0$ rise,

@@ -41,7 +41,7 @@ from scipy import signal, stats
 
 from compendium import own_counts, read_printed, running_totals, start
 from compendium.report import Diagram, Plot, day, equations, say, show
-from episolve import Flow, Model, simulate
+from episolve import Flow, InputError, Model, simulate
 from episolve.infer import Fit, bootstrap, elasticities, equilibria, fit, next_generation, profile_interval
 from episolve.solve import (
     ControlProblem,
@@ -383,7 +383,7 @@ daily = own_counts(globals()) if data else appendix(mend_values)
 totals = running_totals(daily).query("cases >= 20")
 daily = daily.loc[totals.index]
 if len(totals) < 30 or totals["cases"].max() >= N0:
-    raise ValueError(
+    raise InputError(
         f"The method needs 30 days after the 20th case, and N0 above all cases. There are {len(totals)} days."
     )
 
@@ -971,6 +971,8 @@ say(f"""The daily reading's fit, with R₀ = {estimates["R0"]["daily"]:.2f}, doe
     {fits["daily"].fitted["I"][worst_day]:,.1f} on {day(worst_day)}, a day with {daily["cases"].max():,.0f} new cases.""")
 
 # %%
+afterwards = read_printed("iraq_2022_cumulative.csv")["confirmed"].diff().dropna()[:"2022-12-31"]
+weekly_mean = pd.concat([appendix(mend_values)["cases"], afterwards]).rolling(7).mean()
 spring, summer = weekly_mean["2022-04":"2022-05"], weekly_mean["2022-06":]
 say(f"""After the paper's counts end, the mean of seven days fell to {spring.min():,.0f} cases on {day(spring.idxmin())}, and then rose to
     {summer.max():,.0f} on {day(summer.idxmax())}. July 2022 had {afterwards["2022-07":"2022-07"].sum():,.0f} cases.""")
@@ -1115,7 +1117,7 @@ takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 #
 # `simulate(p.model, p.params, p.start, p.days)` runs it, and `p.params | {"a_name": 0.2}` changes or adds a value.
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** Take `paper("05", "vaccinated")`, and vaccinate 1% of the susceptible a day, $u = 0.01$.
 # The run lasts 500 days. If a dose took 28 days to work and not 14, would the days of illness rise by under 5%, or by
 # more? Write your guess down. The days of illness are the sum of the column $I$.
@@ -1136,7 +1138,7 @@ def a_longer_delay() -> str:
         the first 60 days."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **2. Derive by hand.** Suppose that we isolate cases instead, so that $dI/dt = (\beta - \gamma - \epsilon - u) I$
 # while nearly everyone is susceptible. A day costs $I + B u^2 / 2$. Write down the Hamiltonian, the equation of the
 # costate, and the best $u$. Then check your law on day 0, where the costate is the rise in the least cost for one more
@@ -1168,7 +1170,7 @@ def a_control_law() -> str:
         has {best.path["u"].iloc[0]:.3f}."""
 
 
-# %% [markdown]
+# %% [markdown] tags=["exercise"]
 # **3. Change the model.** In `paper("05", "vaccinated")` people stay in $S$ after their dose, so they can be vaccinated twice.
 # Run it for 60 days with $u = 0.12$, and look at the lowest $S$. Then start from the flows of `paper("05")`, and move the
 # vaccinated at once to a waiting compartment $W$, which they leave for $R$ after $\tau$ days on average. What is the lowest

@@ -7,25 +7,19 @@ must get as far as the message about its age.
 
 from __future__ import annotations
 
-import contextlib
-import csv
 import hashlib
 import os
 import shutil
 import subprocess
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 LOCK = ROOT / "requirements.lock"
 EXTRAS_LOCK = ROOT / "requirements-extras.lock"
 OPTIONAL = "heyoka"
-INSTALLING = ".compendium-installing"
-COMPLAINT_LINES = 20
-MOST_PIPS = 4
-IMPORTED = ("seaborn", "sympy, ipykernel.kernelapp, ipywidgets")  # by every kernel; two halves that share little
+# Wheels only, as compiling SciPy or heyoka fails slowly. yattag, for `make mutation`, has nothing to compile.
+WHEELS = ["--only-binary=:all:", "--no-binary=yattag"]
 PYTHONS = (13, 12, 11, 14)  # minor versions for which the lock has wheels, the safest first
 
 
@@ -56,64 +50,30 @@ def set_up(extras: list[str]) -> str:
     if not conda and not (python.exists() and (prefix / ".created").exists()):
         create_venv(prefix)
 
-    # The record lives in the environment, so it goes when that goes. ROOT: an editable install names it.
-    record = prefix / ".compendium-installed"
+    # The stamp lives in the environment, so it goes when that goes. ROOT: an editable install names it.
+    stamp, begun = prefix / ".compendium-installed", prefix / ".compendium-installing"
     wanted = hashlib.sha256(os.fsencode(ROOT))
     for path in (ROOT / "pyproject.toml", LOCK, EXTRAS_LOCK):
         wanted.update(path.read_bytes())
-    done = record.read_text().split() if record.exists() else []
-    if done[:1] != [wanted.hexdigest()] or (prefix / INSTALLING).exists():
+    package = wanted.hexdigest()
+    done = stamp.read_text().split() if stamp.exists() else []
+    done = done if package in done else []
+    for step in [step for step in (package, *extras) if step not in done]:
         if not has_version(str(python)):
             sys.exit(f"{prefix} has no Python 3.11 or later. Create it again, or deactivate it.")
-        say(f"Installing into {prefix}; this takes a minute or two, once.")
-        record.write_text("")
-        with installing(prefix, ours=not conda):
-            if conda:
-                install(python, [], [*leave_to_conda(python), *(r for r in requirements(python) if not is_optional(r))])
-                install(python, [], ["--no-deps", "--editable", "."])
-            else:
-                install_package(python)
-        done = [wanted.hexdigest()]
-        record.write_text(" ".join(done))
-    for extra in extras:
-        if extra not in done:
-            say(f"Installing the tools for {extra}.")
-            tools = requirements(python, extra)
-            with installing(prefix, ours=not conda):
-                if conda:
-                    install(python, [], [*leave_to_conda(python), *tools])
-                else:
-                    install(python, ["--constraint", EXTRAS_LOCK.name, *tools], tools)
-            done.append(extra)
-            record.write_text(" ".join(done))
+        say(f"Installing {'the project' if step == package else f'the tools for {step}'} into {prefix}. Please wait.")
+        # pip takes a half-unpacked package for installed, so after an install that did not end, it starts again.
+        options = leave_to_conda(python) if conda else ["--ignore-installed"] if begun.exists() else []
+        begun.touch()
+        if step == package:
+            install_package(python, options, locked=not conda)
+        else:
+            tools = requirements(python, step)
+            install(python, options, [] if conda else ["--constraint", EXTRAS_LOCK.name, *tools], tools)
+        done.append(step)
+        stamp.write_text(" ".join(done))
+        begun.unlink()
     return str(python)
-
-
-@contextlib.contextmanager
-def installing(prefix: Path, ours: bool) -> Iterator[None]:
-    """Mark an install as under way. In conda's environment, only what came after an earlier mark is mended."""
-    mark = prefix / INSTALLING
-    if ours or mark.exists():
-        forget_unfinished(prefix, since=0 if ours else mark.stat().st_mtime)
-    mark.touch()
-    yield
-    mark.unlink()
-
-
-def forget_unfinished(prefix: Path, since: float = 0) -> None:
-    """pip takes a half-unpacked package for installed. Without its .dist-info, pip unpacks it again."""
-    for pattern in ("lib/python*/site-packages/*.dist-info", "Lib/site-packages/*.dist-info"):
-        for info in prefix.glob(pattern):
-            if info.stat().st_mtime >= since and not is_whole(info):
-                shutil.rmtree(info)
-
-
-def is_whole(info: Path) -> bool:
-    """pip writes INSTALLER once every file is unpacked."""
-    if not ((info / "INSTALLER").exists() and (info / "RECORD").exists()):
-        return False
-    rows = csv.reader((info / "RECORD").read_text(encoding="utf-8").splitlines())
-    return all(row[0].endswith(".pyc") or (info.parent / row[0]).exists() for row in rows if row)
 
 
 def active_conda() -> Path | None:
@@ -129,7 +89,6 @@ def create_venv(prefix: Path) -> None:
     python = next((path for path in found if has_version(path, newest=max(PYTHONS))), sys.executable)
     if not has_version(python):
         sys.exit("Python 3.11 or later is needed. Install it, or name it: make PYTHON=/path/to/python3")
-    forget_unfinished(prefix)  # pip itself may be half there
     if subprocess.call([python, "-m", "venv", str(prefix)]):
         sys.exit(f"Could not create {prefix}. On Debian and Ubuntu, install python3-venv.")
     (prefix / ".created").touch()
@@ -154,38 +113,25 @@ def leave_to_conda(python: Path) -> list[str]:
     return ["--constraint", ".build/conda-pins.txt"]
 
 
-def is_optional(requirement: str) -> bool:
-    """pip is never asked for it in conda's environment, where it could not see conda's own copy."""
-    return requirement.startswith(OPTIONAL)
+def install_package(python: Path, options: list[str], locked: bool) -> None:
+    """Install the project and what it needs. pip cannot see conda's own heyoka, so only the lock brings that."""
+    pins = LOCK.read_text().splitlines() if locked else []
+    needed = [pin for pin in pins if not pin.startswith(OPTIONAL)]
+    ranges = [line for line in requirements(python) if not line.startswith(OPTIONAL)]
+    install(python, options, ["--no-deps", *needed] if locked else [], ranges)
+    install(python, options, [], ["--no-deps", "--editable", "."])
+    optional = [pin for pin in pins if pin.startswith(OPTIONAL)]
+    if optional and not pip(python, *options, "--no-deps", *optional):
+        say(f"{OPTIONAL} could not be installed here. The notebooks will use LSODA, which is slower.")
 
 
-def install_package(python: Path) -> None:
-    """Into .venv, at the versions of the lock."""
-    pins = [line for line in LOCK.read_text().splitlines() if line and not line.startswith("#")]
-    locked = ["--no-deps", *(pin for pin in pins if not is_optional(pin))]
-    install(python, locked, [line for line in requirements(python) if not is_optional(line)])
-    optional = [pin for pin in pins if is_optional(pin)]
-    with ThreadPoolExecutor() as pool:  # the rest of the install leaves cores idle
-        pool.map(lambda modules: compile_imports(python, modules), IMPORTED)
-        install(python, [], ["--no-deps", "--editable", "."])
-        if optional and pip(python, *optional):
-            say(f"{OPTIONAL} could not be installed here. The notebooks will use LSODA, which is slower.")
-
-
-def compile_imports(python: Path, modules: str) -> None:
-    """Or the first kernels would all compile the same modules side by side. If this fails, they still will."""
-    with contextlib.suppress(OSError):
-        subprocess.run([str(python), "-I", "-c", f"import {modules}"], capture_output=True)
-
-
-def install(python: Path, locked: list[str], ranges: list[str]) -> None:
-    """The `locked` versions, or where one of them has no wheel, the newest in `ranges` that have."""
-    if locked and not pip(python, *locked):
+def install(python: Path, options: list[str], locked: list[str], ranges: list[str]) -> None:
+    """Install the `locked` versions, or where one of them has no wheel, the newest in `ranges` that have."""
+    if locked and pip(python, *options, *locked):
         return
-    complaint = pip(python, *ranges)
-    if complaint:
+    if not pip(python, *options, *ranges):
         sys.exit(
-            f"{complaint}\npip failed. If the network did, the same command takes up from here. If a package has no"
+            "pip failed, and its message is above. If the network did, run the same command again. If a package has no"
             f" wheel for this Python, delete .venv and use Python 3.{PYTHONS[0]} (make PYTHON=python3.{PYTHONS[0]}),"
             " or conda with environment.yml."
         )
@@ -200,50 +146,10 @@ def requirements(python: Path, extra: str = "") -> list[str]:
     return subprocess.check_output([str(python), "-c", script], cwd=ROOT, text=True).splitlines()
 
 
-def pip(python: Path, *arguments: str) -> str:
-    """Returns pip's complaint, if any. pip uses one core, so a list of pinned packages is shared among several."""
-    pins, shares = arguments[1:], min(os.cpu_count() or 1, MOST_PIPS)
-    if arguments[0] == "--no-deps" and all("==" in pin for pin in pins):
-        with ThreadPoolExecutor(shares) as pool:
-            if not any([*pool.map(lambda k: run_pip(python, "--no-deps", *pins[k::shares]), range(shares))]):
-                return ""
-    return run_pip(python, *arguments)
-
-
-def run_pip(python: Path, *arguments: str) -> str:
-    """Install wheels only, as compiling SciPy or heyoka fails slowly.
-
-    Python compiles a module when it is first imported, and most that are installed never are.
-    """
-    command = [
-        str(python),
-        "-m",
-        "pip",
-        "install",
-        "--no-compile",
-        "--disable-pip-version-check",
-        "--only-binary=:all:",
-        "--no-binary=yattag",  # `make mutation` needs it; it has no wheel, and nothing to compile
-    ]
-    options: dict = {"cwd": ROOT, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
-    said = []
-    with subprocess.Popen([*command, *arguments], **options) as process:
-        for line in process.stdout or []:
-            said.append(line)
-            if line.startswith("Collecting "):
-                progress(f"fetching {line.split()[1]}")
-            elif line.startswith("Installing collected"):
-                progress(f"unpacking {line.partition(': ')[2].strip():.56}")
-    progress("")
-    return f"{''.join(said[-COMPLAINT_LINES:])}Exit status {process.returncode}." if process.returncode else ""
-
-
-def progress(message: str) -> None:
-    """On a terminal, each message replaces the last."""
-    if sys.stderr.isatty():
-        print(f"\r  {message:<70}", end="\r", file=sys.stderr, flush=True)
-    elif message:
-        say(f"  {message}")
+def pip(python: Path, *arguments: str) -> bool:
+    """Install, and return whether that succeeded. Most modules are never imported, so none is compiled here."""
+    command = [str(python), "-m", "pip", "install", "-qq", "--no-compile", "--disable-pip-version-check", *WHEELS]
+    return subprocess.call([*command, *arguments], cwd=ROOT, stdout=sys.stderr) == 0
 
 
 def oldest_python(python: str) -> str:

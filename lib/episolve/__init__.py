@@ -6,6 +6,7 @@ Declare a `Model` as a list of `Flow`s, and `simulate` it. `episolve.solve` has 
 
 from episolve import infer, solve
 from episolve.model import Flow, Model
+from episolve.model.errors import InputError
 from episolve.solve import simulate
 
-__all__ = ["Flow", "Model", "infer", "simulate", "solve"]
+__all__ = ["Flow", "InputError", "Model", "infer", "simulate", "solve"]

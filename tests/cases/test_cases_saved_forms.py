@@ -2,6 +2,7 @@
 
 import csv
 import io
+import zipfile
 from datetime import date
 
 import openpyxl
@@ -37,9 +38,7 @@ def test_saved_form_equals_the_clean_file(save, content):
     assert read(save(content), extra=["temp"]).equals(read(FILES / "plain.csv", extra=["temp"]))
 
 
-@pytest.mark.parametrize(
-    ("region", "encoding"), [("Côte d’Ivoire", "cp1252"), ("بغداد", "cp1256"), ("Москва", "cp1251")]
-)
+@pytest.mark.parametrize(("region", "encoding"), [("Côte d’Ivoire", "cp1252"), ("بغداد", "cp1256")])
 def test_code_page_is_found_and_told(save, region, encoding):
     path = save(f"date,region,new cases\n2021-07-17,{region},5\n2021-07-17,Other,9\n", encoding=encoding)
     frame = read(path, region)
@@ -47,9 +46,38 @@ def test_code_page_is_found_and_told(save, region, encoding):
     assert encoding in notes(frame)
 
 
-def test_stray_byte_in_utf8_is_located(save):
+@pytest.mark.parametrize("days", [2, 600])
+@pytest.mark.parametrize(
+    ("encoding", "separator"), [("cp1256", ","), ("cp1256", ";"), ("utf-16", "\t"), ("utf-8", ",")]
+)
+@pytest.mark.parametrize("region", ["Baghdad", "بغداد"])
+def test_an_arabic_table_reads_however_excel_saved_it(save, days, encoding, separator, region):
+    rows = [f"{date.fromordinal(738000 + day)},{region},{day % 7}" for day in range(days)]
+    text = "\r\n".join(["التاريخ,المحافظة,الإصابات اليومية", *rows]).replace(",", separator)
+    frame = read(save(text, encoding=encoding), region, cumulative=False)
+    assert frame.cases.tolist() == [day % 7 for day in range(days)]
+
+
+def test_a_refusal_of_another_code_page_names_the_keyword_that_reads_it(save):
+    path = save("дата,случаи\n2021-07-17,5\n2021-07-18,3\n", encoding="cp1251")
+    given = {"columns": "date:дата,cases:случаи", "cumulative": False}
+    assert "give encoding" in refusal(path, **given)
+    assert read(path, encoding="cp1251", **given).cases.tolist() == [5, 3]
+
+
+def test_a_stray_byte_in_utf8_is_refused_with_the_keyword(save):
     text = "date,region,new cases\n2021-07-17,Côté,5\n2021-07-18,C?té,6\n"
-    assert "Line 3" in refusal(save(text.encode().replace(b"?", b"\xf4")))
+    assert "give encoding" in refusal(save(text.encode().replace(b"?", b"\xf4")), "Côté")
+
+
+def test_a_workbook_in_strict_open_xml_is_told_how_to_be_saved(tmp_path):
+    openpyxl.Workbook().save(tmp_path / "plain.xlsx")
+    with zipfile.ZipFile(tmp_path / "plain.xlsx") as plain, zipfile.ZipFile(tmp_path / "strict.xlsx", "w") as strict:
+        for name in plain.namelist():
+            ordinary = b"schemas.openxmlformats.org/officeDocument/2006/relationships"
+            part = plain.read(name).replace(ordinary, b"purl.oclc.org/ooxml/officeDocument/relationships")
+            strict.writestr(name, part)
+    assert "ordinary .xlsx" in refusal(tmp_path / "strict.xlsx")
 
 
 @pytest.mark.parametrize(

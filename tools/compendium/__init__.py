@@ -1,15 +1,11 @@
 """What stands around the notebooks of the compendium. The solvers are in `episolve`.
 
 `paper` gives a paper's model. `start` opens a notebook's report, and `compendium.report` has what it draws and shows.
-`read_printed` reads a paper's table, and `read_cases` a file of your own. `compendium.solve` and
-`compendium.infer` are `episolve`'s, as are `Flow`, `Model` and `simulate`.
+`read_printed` reads a paper's table, and `read_cases` a file of your own.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
-
-from compendium._moved import Forwarder
 
 if TYPE_CHECKING:
     from compendium.cases import CaseFileError, CaseFileWarning, read_cases
@@ -17,41 +13,31 @@ if TYPE_CHECKING:
     from compendium.project.printed import read_errata, read_printed
     from compendium.project.takeaway import paper
     from compendium.report.opening import start
-    from episolve import Flow, Model, simulate
 
 # Imported on first use, so that the command line starts without sympy or pandas.
 _HOMES = {
     "CaseFileError": "compendium.cases",
     "CaseFileWarning": "compendium.cases",
-    "Flow": "episolve",
-    "Model": "episolve",
     "own_counts": "compendium.cases.review.counts",
     "paper": "compendium.project.takeaway",
     "read_cases": "compendium.cases",
     "read_errata": "compendium.project.printed",
     "read_printed": "compendium.project.printed",
     "running_totals": "compendium.cases.review.counts",
-    "simulate": "episolve",
     "start": "compendium.report.opening",
 }
-_PACKAGES = ("cases", "infer", "model", "report", "solve")
+_PACKAGES = ("cases", "report")
 __all__ = [
     "CaseFileError",
     "CaseFileWarning",
-    "Flow",
-    "Model",
     "own_counts",
     "paper",
     "read_cases",
     "read_errata",
     "read_printed",
     "running_totals",
-    "simulate",
     "start",
 ]
-
-# First, or Python would find the solvers' files under their old names too, and load each a second time.
-sys.meta_path.insert(0, Forwarder())
 
 
 def __getattr__(name: str) -> Any:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from episolve.infer.dated import in_order, shared_out, spacing
+from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
 
@@ -35,7 +36,7 @@ class Covering(NamedTuple):
 def covering(series: pd.Series, gaps: str | None = None) -> Covering:
     """Of a `series` in order. The caller's word comes first, then that of `read_cases`, and then the rows' schedule."""
     if gaps not in (None, *GAPS):
-        raise ValueError(f'gaps must be "unknown" or "pooled", not {gaps!r}.')
+        raise InputError(f'gaps must be "unknown" or "pooled", not {gaps!r}.')
     days, by_rows = spacing(series.index)
     counts = _without_backlog(series, days)
     known = np.flatnonzero(~np.isnan(counts))

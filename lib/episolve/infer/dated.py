@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.ndimage import binary_opening
 
+from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
 
 Table = TypeVar("Table", pd.Series, pd.DataFrame)
@@ -21,7 +22,7 @@ def dates_of(index: pd.Index) -> pd.Index:
         return pd.DatetimeIndex(index)
     if index.inferred_type == "string" and index.str.match(r"\d{1,4}[-/.]\d").any():
         if not index.str.match(r"\d{4}-\d\d-\d\d").all():
-            raise ValueError(f"The index has dates as text, such as {index[0]!r}: convert them with pd.to_datetime.")
+            raise InputError(f"The index has dates as text, such as {index[0]!r}: convert them with pd.to_datetime.")
         return pd.DatetimeIndex(index)
     return index
 
@@ -36,7 +37,7 @@ def in_order(table: Table) -> Table:
         return table
     if dates.hasnans or not dates.is_unique:
         fault = "A row has no date" if dates.hasnans else f"{dates[dates.duplicated()][0]} has several rows"
-        raise ValueError(f"{fault}. Give one row for each date.")
+        raise InputError(f"{fault}. Give one row for each date.")
     return table if dates is table.index and dates.is_monotonic_increasing else table.set_axis(dates).sort_index()
 
 
@@ -60,7 +61,7 @@ def spacing(index: pd.Index) -> tuple[Any, Any]:
     if ((steps := np.diff(days)) == 1).all():
         return days.astype(int), np.ones(len(days), dtype=int)
     if (steps < 1).any() or (days % 1).any():
-        raise ValueError("Counts need rows that are whole days apart: sum them by day first.")
+        raise InputError("Counts need rows that are whole days apart: sum them by day first.")
     usual = np.sort(steps)[(len(steps) - 1) // 2] if len(steps) and steps.min() > 1 else 1
     is_weekly = binary_opening(np.append(steps == 7, False), np.ones(3))
     covered = np.where((steps < 2 * usual) | is_weekly[:-1], steps, usual)

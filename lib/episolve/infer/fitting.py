@@ -16,6 +16,7 @@ from episolve.infer.misfits import doubts_about
 from episolve.infer.objective import Objective
 from episolve.infer.search import Optimum, minimise, polish, refine
 from episolve.model import Model
+from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array
@@ -227,9 +228,9 @@ def fit(
     0.2
     """
     if loss not in LOSSES:
-        raise ValueError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
+        raise InputError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
     if starts < 1 or (dispersion is not None and (loss != "negbin" or not 0 < dispersion < np.inf)):
-        raise ValueError("starts must be at least 1, and dispersion a number above 0 for the negbin loss alone.")
+        raise InputError("starts must be at least 1, and dispersion a number above 0 for the negbin loss alone.")
     observed = in_order(observed)
     first_loss = Loss(loss, dispersion or 10.0) if loss == "negbin" else Loss(loss)
     objective = Objective(model, observed, params, start, free, first_loss, engine, max_evaluations, gaps)

@@ -10,6 +10,7 @@ from scipy import special
 from episolve.infer.covering import covering, daily, on_rows, roughness
 from episolve.infer.dated import dates_of, days_of, in_order
 from episolve.infer.noise import variance_ratio
+from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
 
 
@@ -96,7 +97,7 @@ def doubling_time(counts: pd.Series, *, gaps: str | None = None) -> float:
 def serial_interval(mean: float, sd: float, days: int) -> Array:
     """Weights of lags 0 to days - 1: a gamma distribution shifted by a day, discretised as in EpiEstim."""
     if not (mean > 1 and sd > 0):
-        raise ValueError(f"The serial interval needs a mean above 1 day and an sd above 0, not {mean} and {sd}.")
+        raise InputError(f"The serial interval needs a mean above 1 day and an sd above 0, not {mean} and {sd}.")
     shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
     x = np.maximum(np.arange(-2.0, days), 0)
     area = x * special.gammainc(shape, x / scale) - shape * scale * special.gammainc(shape + 1, x / scale)
@@ -109,7 +110,7 @@ def lag_weights(mean: float, sd: float, table: Sequence[float] | None, days: int
         return serial_interval(mean, sd, days)
     weights = np.asarray(table, dtype=float)
     if weights.ndim != 1 or not ((weights >= 0).all() and 0 < weights.sum() < math.inf) or weights[0]:
-        raise ValueError("weights[k] is the share at a lag of k days: none negative, 0 at lag 0, and some above 0.")
+        raise InputError("weights[k] is the share at a lag of k days: none negative, 0 at lag 0, and some above 0.")
     return weights / weights.sum()
 
 
@@ -173,9 +174,9 @@ def reproduction_number(
     1.0
     """
     if cases.empty or window < 1 or not 0 < level < 1:
-        raise ValueError("Rt needs some days of cases, a window of 1 day or more, and a level between 0 and 1.")
+        raise InputError("Rt needs some days of cases, a window of 1 day or more, and a level between 0 and 1.")
     if (cases < 0).any():
-        raise ValueError(f"Rt needs counts of 0 or more, but {(cases < 0).idxmax()} is negative.")
+        raise InputError(f"Rt needs counts of 0 or more, but {(cases < 0).idxmax()} is negative.")
     rows = in_order(cases)
     found = covering(rows, gaps)
     found.warn()

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from episolve.infer.covering import Covering
+from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
 
 _ROWS = {"daily": 56, "longer": 26}  # that "auto" looks back over
@@ -27,7 +28,7 @@ def variance_ratio(
     elif isinstance(dispersion, int | float | np.number) and dispersion > 0:
         excess = 1 / dispersion
     else:
-        raise ValueError(f'dispersion must be "auto" or a number above 0, not {dispersion!r}.')
+        raise InputError(f'dispersion must be "auto" or a number above 0, not {dispersion!r}.')
     return (1 + excess * sums * min(period / window, 1)) * max(1.0, passed_on(lags, window))
 
 

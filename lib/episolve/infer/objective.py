@@ -11,6 +11,7 @@ from episolve.infer.covering import covering
 from episolve.infer.dated import spacing
 from episolve.infer.losses import Loss
 from episolve.model import Model, check_known, respelt, spelt, with_changing
+from episolve.model.errors import InputError
 from episolve.solve.engines import SolverError, resolve
 from episolve.solve.inputs import Array, numbers, refuse_delays
 from episolve.solve.simulation import Run, differentiated
@@ -38,7 +39,7 @@ class Objective:
         seen = check_known(observed.columns, model.states, "compartment or total")
         check_known(free, model.parameters + model.compartments + names_in(model, start), "parameter or compartment")
         if not free or observed.empty:
-            raise ValueError("A fit needs some observations and at least one free parameter.")
+            raise InputError("A fit needs some observations and at least one free parameter.")
         self.model, self.loss, self.engine, self.max_evaluations = (model, loss, resolve(engine), max_evaluations)
         self.start = dict.fromkeys(model.compartments, 0.0) | respelt(start)
         self.columns = [model.states.index(name) for name in seen]
@@ -48,9 +49,9 @@ class Objective:
         self.known = ~np.isnan(self.observed)
         self._list_unknowns(free)
         if np.isinf(self.observed).any() or (loss.name != "squares" and (self.observed < 0).any()):
-            raise ValueError(f"The {loss.name} loss cannot take infinite counts, nor a count loss negative ones.")
+            raise InputError(f"The {loss.name} loss cannot take infinite counts, nor a count loss negative ones.")
         if self.known.sum() <= len(self.wrt):
-            raise ValueError(f"{self.known.sum()} observations cannot determine {len(self.wrt)} unknowns.")
+            raise InputError(f"{self.known.sum()} observations cannot determine {len(self.wrt)} unknowns.")
 
     def _place_rows(self, observed: pd.DataFrame, gaps: str | None) -> pd.Timestamp | None:
         """Set each row's day, and the first day that each of its flows covers. Returns the date of day 0, if any."""
@@ -62,7 +63,7 @@ class Objective:
         else:
             self.days, covered, first_day = index.to_numpy(), np.ones(len(index), dtype=int), None
             if not np.array_equal(self.days, np.arange(len(index))):
-                raise ValueError("observed needs dates, or a row for every day from day 0; NaN marks a gap.")
+                raise InputError("observed needs dates, or a row for every day from day 0; NaN marks a gap.")
         self.days = self.days.astype(int)
         self.period = int(covered.min())
         self.since = np.zeros(self.observed.shape, dtype=int)
@@ -83,10 +84,10 @@ class Objective:
         for label, (low, high) in free.items():
             name = spelt(label)
             if not -np.inf < low < high < np.inf:
-                raise ValueError(f"The bounds of {name} must be finite and (lowest, highest), not {(low, high)}.")
+                raise InputError(f"The bounds of {name} must be finite and (lowest, highest), not {(low, high)}.")
             value = self.start[name] if name in self.model.states else self.params.get(name, (low + high) / 2)
             if isinstance(value, str):
-                raise ValueError(f"The start of {name} is a formula, so it cannot be free. Free its parameters.")
+                raise InputError(f"The start of {name} is a formula, so it cannot be free. Free its parameters.")
             pieces = value.values if isinstance(value, Steps) else [value]
             self.wrt += [(name, k) for k in range(len(pieces))]
             guesses |= dict(zip(piece_names(label, value), pieces, strict=True))

@@ -9,6 +9,7 @@ from scipy import special
 
 from episolve.infer.fitting import Fit
 from episolve.infer.objective import Objective
+from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
 
@@ -59,7 +60,7 @@ def predict(fit: Fit, days: int, *, level: float = 0.95) -> pd.DataFrame:
     {'low': 13.0, 'median': 17.0, 'high': 20.0}
     """
     if not (np.isfinite(days) and days >= 0 and days == int(days) and 0 < level < 1):
-        raise ValueError(f"days must be a whole number, 0 or more, and level lie in (0, 1); got {days} and {level}.")
+        raise InputError(f"days must be a whole number, 0 or more, and level lie in (0, 1); got {days} and {level}.")
     objective = fit._objective
     ahead = np.arange(objective.period, int(days) + 1, objective.period)
     extended = _extended(objective, ahead)

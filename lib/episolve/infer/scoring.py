@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from episolve.infer.dated import in_order, spacing
+from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
 
 Forecaster = Callable[[pd.DataFrame, int], ArrayLike]
@@ -50,7 +51,7 @@ def weighted_interval_score(observed: ArrayLike, quantiles: ArrayLike, levels: S
     """
     levels_array = np.asarray(levels, dtype=float)
     if not (len(levels) % 2 and np.allclose(levels_array + levels_array[::-1], 1)):
-        raise ValueError("levels must be the median and pairs around it, such as (0.25, 0.5, 0.75).")
+        raise InputError("levels must be the median and pairs around it, such as (0.25, 0.5, 0.75).")
     miss = np.asarray(observed, dtype=float)[..., None] - np.asarray(quantiles, dtype=float)
     return 2 * np.maximum(levels_array * miss, (levels_array - 1) * miss).mean(axis=-1)
 
@@ -103,10 +104,10 @@ def backtest(
     dates = pd.DatetimeIndex(list(origins)).sort_values()
     counts = in_order(counts)
     if not isinstance(counts.index, pd.DatetimeIndex) or spacing(counts.index)[1].min() > 1:
-        raise ValueError("counts needs daily rows, indexed by date.")
+        raise InputError("counts needs daily rows, indexed by date.")
     counts = counts.asfreq("D")
     if dates.empty or not dates.isin(counts.index).all() or min(horizons) < 1:
-        raise ValueError("A backtest needs origins within the dates of the counts, and horizons of 1 week or more.")
+        raise InputError("A backtest needs origins within the dates of the counts, and horizons of 1 week or more.")
     weekly = counts["cases"].rolling(7).sum()
     age = (dates.to_numpy()[:, None] - dates.to_numpy()) / np.timedelta64(7, "D")
     parts, days_known = [], counts.index.get_indexer(dates) + 1
@@ -163,7 +164,7 @@ def score_forecasts(forecasts: pd.DataFrame, baseline: str) -> pd.DataFrame:
     [49.0]
     """
     if baseline not in set(forecasts["method"]):
-        raise ValueError(f"The baseline {baseline!r} is not among the methods.")
+        raise InputError(f"The baseline {baseline!r} is not among the methods.")
     complete = forecasts[["observed", *_COLUMNS]].notna().all(axis=1)
     kept = forecasts[complete.groupby([forecasts["origin"], forecasts["horizon"]]).transform("all")]
     observed = kept["observed"]

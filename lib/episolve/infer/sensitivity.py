@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from episolve.model import Model, check_known
+from episolve.model.errors import InputError
 from episolve.solve.engines import resolve
 from episolve.solve.inputs import numbers, refuse_delays, time_index, watched_grid
 from episolve.solve.simulation import differentiated
@@ -83,7 +84,7 @@ def sensitivities(
     """
     refuse_delays(model)
     if normalise not in ("none", "half", "full"):
-        raise ValueError(f"normalise must be none, half or full, not {normalise!r}.")
+        raise InputError(f"normalise must be none, half or full, not {normalise!r}.")
     known = model.parameters + names_in(model, start)
     labels = known if wrt is None else tuple(wrt)
     names, size = check_known(labels, known, "parameter"), len(model.states)

@@ -11,6 +11,7 @@ import sympy as sp
 from scipy.optimize import root
 
 from episolve.model import TIME, Model
+from episolve.model.errors import InputError
 from episolve.solve import generated
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError, integrate
@@ -60,7 +61,7 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     """
     refuse_delays(model)
     if sp.Tuple(*model.rates).has(TIME):
-        raise ValueError("Equilibria need rates that do not depend on t.")
+        raise InputError("Equilibria need rates that do not depend on t.")
     values = numbers(params, model.parameters, "parameter")
     symbols, size = [sp.Symbol(name) for name in model.compartments], len(model.compartments)
     exact = {sp.Symbol(name): sp.Rational(f"{v:.17g}") for name, v in zip(model.parameters, values, strict=True)}
@@ -95,14 +96,14 @@ def _real_roots(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> list[list[flo
     if basis.exprs == [1]:
         return []
     if not basis.is_zero_dimensional:
-        raise ValueError(_NOT_ISOLATED)
+        raise InputError(_NOT_ISOLATED)
     # A mixture of the compartments tells the roots apart, so each compartment is a polynomial in it.
     mixture = sp.Dummy()
     mixed = mixture - sum(sp.Rational(1, sp.prime(50 + k)) * x for k, x in enumerate(symbols))
     unknowns = inverse, *symbols, mixture
     *formulas, last = sp.groebner([*basis.exprs, mixed], *unknowns, order="grevlex").fglm("lex").exprs
     if [sp.LM(formula, *unknowns) for formula in formulas] != [inverse, *symbols]:
-        raise ValueError("Several equilibria meet at these parameters. Move one of them a little.")
+        raise InputError("Several equilibria meet at these parameters. Move one of them a little.")
     return [
         [
             float((x - formula).subs(mixture, root).evalf(20, chop=1e-40))
@@ -166,5 +167,5 @@ class _Search:
                     found.append(point)
                     flat += np.linalg.matrix_rank(slopes, 1e-13 * np.abs(slopes).max()) < self.size and point.min() >= 0
                 if flat > 5:
-                    raise ValueError(_NOT_ISOLATED)
+                    raise InputError(_NOT_ISOLATED)
         return [point.tolist() for point in found]

@@ -14,6 +14,7 @@ from scipy.sparse.csgraph import shortest_path
 
 from episolve.infer.radius import formula_of
 from episolve.model import TIME, Model, check_known, respelt, spelt
+from episolve.model.errors import InputError
 from episolve.model.formulas import derivatives
 from episolve.solve import generated
 from episolve.solve.doubts import SolverWarning
@@ -100,7 +101,7 @@ def _floats(matrix: sp.Matrix, params: Mapping[str, float]) -> Array:
     values = zip(names, numbers(params, names, "parameter"), strict=True)
     numeric = matrix.xreplace({sp.Symbol(name): sp.Rational(f"{value:.17g}") for name, value in values})
     if not all(entry.is_finite for entry in numeric):
-        raise ValueError("These parameters make a formula divide by zero: is a rate of removal or of death 0?")
+        raise InputError("These parameters make a formula divide by zero: is a rate of removal or of death 0?")
     return np.array(numeric.tolist(), dtype=float)
 
 
@@ -108,7 +109,7 @@ def _on_day(params: Mapping[str, Any], day: Any, is_timed: bool) -> dict[str, An
     """The parameters as numbers on that day, and t among them. A date serves for Steps that change on dates."""
     is_number = isinstance(day, int | float | np.number)
     if (is_timed and not is_number) or (day is None and stepped(params, list(params))):
-        raise ValueError("The rates change with time, so R0 needs the number of a day, such as at={'t': 30}.")
+        raise InputError("The rates change with time, so R0 needs the number of a day, such as at={'t': 30}.")
     time, first_day = (day, None) if is_number else (0, day)
     values = {name: value_at(value, time) for name, value in in_days(params, first_day).items()}
     return {TIME.name: 0, **values} if day is None else values | {TIME.name: time}
@@ -118,7 +119,7 @@ def _rates(model: Model) -> tuple[list[sp.Symbol], sp.Matrix, sp.Matrix]:
     """The compartments, the new infections into each, and its net loss by all other flows."""
     infections = [(flow.target, rate) for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
     if not infections:
-        raise ValueError("No flow is marked infects=True, so the model has no R0.")
+        raise InputError("No flow is marked infects=True, so the model has no R0.")
     new = sp.Matrix([sum(rate for target, rate in infections if target == name) for name in model.compartments])
     moves = new - sp.Matrix([model.equations[name] for name in model.compartments])
     return [sp.Symbol(name) for name in model.compartments], new, moves
@@ -130,7 +131,7 @@ def _given_state(model: Model, at: Mapping[str, float | str]) -> State:
     for name, value in respelt(at).items():
         size = model.formula(value) if isinstance(value, str) else sp.Float(*numbers(at, [name], "compartment"))
         if size.has(*state, TIME):
-            raise ValueError(f"at gives {name} as {size}, but may use only numbers and parameters.")
+            raise InputError(f"at gives {name} as {size}, but may use only numbers and parameters.")
         state[sp.Symbol(name)] = sp.S.Zero if size.is_zero else size
     return state
 
@@ -150,7 +151,7 @@ def _own_state(model: Model, params: Mapping[str, float], named: Sequence[str]) 
     if len(solutions) > 1:
         solutions = [one for one in solutions if _is_populated(one, params)]
     if len(solutions) != 1:
-        raise ValueError(_GIVE_A_STATE)
+        raise InputError(_GIVE_A_STATE)
     idle = {x: sp.S.Zero for x in filled if x not in solutions[0]}
     state = empty | idle | {x: value.xreplace(idle) for x, value in solutions[0].items()}
     # A susceptible compartment is rightly empty only if it drains, as that of the recovered does.
@@ -158,7 +159,7 @@ def _own_state(model: Model, params: Mapping[str, float], named: Sequence[str]) 
         if flow.infects and flow.source and (source := sp.Symbol(flow.source)) in empty | idle:
             drain = moves[symbols.index(source)].diff(source).xreplace(state)
             if not (source in barred or _floats(sp.Matrix([drain]), params).item() > 0):
-                raise ValueError(_GIVE_A_STATE)
+                raise InputError(_GIVE_A_STATE)
     return state
 
 
@@ -200,7 +201,7 @@ def _check_free_of_disease(model: Model, state: State, infected: Sequence[str]) 
         drivers = [x for x in state if x.name not in susceptible and new.xreplace(without | {x: state[x]}) != 0 * new]
         occupied += [x.name for x in drivers if x.name not in occupied]
     if occupied:
-        raise ValueError(f"A disease-free state has nobody in {', '.join(occupied)}.")
+        raise InputError(f"A disease-free state has nobody in {', '.join(occupied)}.")
 
 
 def _negative_infections(model: Model, point: pd.Series, params: Mapping[str, float]) -> list[str]:
@@ -277,7 +278,7 @@ def next_generation(
     F, V = (derivatives(rates[taken, :], [symbols[k] for k in taken]).xreplace(state) for rates in (new, moves))
     if not _drains(_floats(V, params)):
         names = ", ".join(model.compartments[k] for k in taken)
-        raise ValueError(f"Some never leave the infected compartments ({names}), so R0 is infinite.")
+        raise InputError(f"Some never leave the infected compartments ({names}), so R0 is infinite.")
     matrix = F * V.LUsolve(sp.eye(len(taken)))
     point = pd.Series(_floats(sp.Matrix([state[x] for x in symbols]), params)[:, 0], pd.Index(model.compartments))
 
@@ -339,7 +340,7 @@ def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> 
     roots, left, right = eig(_floats(matrix, params), left=True)
     top = roots.real.argmax()
     if roots[top] == 0:
-        raise ValueError("The quantity is 0 at these parameters, so it has no elasticities.")
+        raise InputError("The quantity is 0 at these parameters, so it has no elasticities.")
     w, v = left[:, top].real, right[:, top].real
     by_entry = _floats(derivatives(matrix, [sp.Symbol(spelt(name)) for name in names]), params)
     slopes = dict(zip(names, np.outer(w, v).ravel() @ by_entry / (w @ v), strict=True))

@@ -14,6 +14,7 @@ from episolve.infer.fitting import Fit
 from episolve.infer.objective import Objective
 from episolve.infer.search import Optimum, minimise, polish, refine
 from episolve.model import check_known, spelt
+from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
 from episolve.solve.processes import parallel
@@ -161,7 +162,7 @@ def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = 
     [0.19, 0.21]
     """
     if not 0 < level < 1:
-        raise ValueError(f"level must lie between 0 and 1, not {level}.")
+        raise InputError(f"level must lie between 0 and 1, not {level}.")
     objective, position, best = fit._objective, _position(fit, name), fit.estimates.to_numpy()
     limit = special.ndtri((1 + level) / 2) ** 2
     first_step = min(max(fit.table["error"].iloc[position], 1e-9 * abs(best[position])), np.ptp(_range(fit, name)) / 50)
@@ -261,7 +262,7 @@ def bootstrap(
     objective, fitted, days = fit._objective, fit.fitted.to_numpy(), len(fit.fitted)
     longest = days // 2 * objective.period
     if samples < 1 or not 1 <= block <= longest:
-        raise ValueError(f"Need 1 sample or more, and a block of 1 to {longest} days; got {samples} and {block}.")
+        raise InputError(f"Need 1 sample or more, and a block of 1 to {longest} days; got {samples} and {block}.")
     block = math.ceil(block / objective.period)  # in rows
     errors = (fit.residuals - fit.residuals.mean()).to_numpy() * _widening(fit, block)
     firsts = np.random.default_rng(seed).integers(days, size=(samples, math.ceil(days / block), 1))

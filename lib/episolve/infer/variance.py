@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
 
@@ -64,9 +65,9 @@ def sobol(
     [0.2, 0.8]
     """
     if samples < 2 or samples & (samples - 1):
-        raise ValueError(f"samples must be a power of 2, such as 1024, not {samples}.")
+        raise InputError(f"samples must be a power of 2, such as 1024, not {samples}.")
     if not ranges or not all(low < high for low, high in ranges.values()):
-        raise ValueError(f"ranges needs a parameter or more, each with (lowest, highest); got {dict(ranges)}.")
+        raise InputError(f"ranges needs a parameter or more, each with (lowest, highest); got {dict(ranges)}.")
     names = list(ranges)
     lows, highs = np.array(list(ranges.values()), dtype=float).T
     random = np.random.default_rng(seed)
@@ -136,9 +137,9 @@ def _in_order(outcome: Callable[[pd.DataFrame], Any], sets: pd.DataFrame) -> pd.
     labels = sets.index
     results = pd.DataFrame(outcome(sets)).astype(float)
     if len(results) != len(labels):
-        raise ValueError(f"outcome must give a row for each of the {len(labels)} sets, but gave {len(results)}.")
+        raise InputError(f"outcome must give a row for each of the {len(labels)} sets, but gave {len(results)}.")
     if not np.isfinite(results).all(axis=None):
-        raise ValueError("Some outcomes are NaN or infinite, which would bias the indices: narrow the ranges.")
+        raise InputError("Some outcomes are NaN or infinite, which would bias the indices: narrow the ranges.")
     return results.loc[labels] if labels.isin(results.index).all() else results
 
 

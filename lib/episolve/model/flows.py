@@ -8,6 +8,7 @@ from graphlib import CycleError, TopologicalSorter
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from episolve.model.errors import InputError
 from episolve.model.formulas import TIME, as_written, parse
 from episolve.model.names import respelt, spelt
 
@@ -83,13 +84,13 @@ class Model:
         flows = tuple(replace(flow, source=spelt(flow.source), target=spelt(flow.target)) for flow in flows)
         mentioned = _compartments_of(flows)
         if order is not None and sorted(map(spelt, order)) != sorted(mentioned):
-            raise ValueError(f"order must list each compartment once: {', '.join(mentioned)}.")
+            raise InputError(f"order must list each compartment once: {', '.join(mentioned)}.")
         self.flows = flows
         self.compartments = tuple(map(spelt, order or mentioned))
         self._latex = {sp.Symbol(name): text for name, text in respelt(latex or {}).items()}
         self._where = respelt(where or {})
         if taken := self._where.keys() & {*mentioned, TIME.name}:
-            raise ValueError(f"{min(taken)} is a compartment or the time, so `where` cannot define it.")
+            raise InputError(f"{min(taken)} is a compartment or the time, so `where` cannot define it.")
         self._counted: dict[str, str] = {}
         self._changing: frozenset[str] = frozenset()
         self._derive()
@@ -193,7 +194,7 @@ class Model:
         """
         rates = respelt(rates)
         if taken := set(rates) & {*self.states, *self.parameters, *self._where, TIME.name}:
-            raise ValueError(f"A total needs a name of its own; the model already has {', '.join(sorted(taken))}.")
+            raise InputError(f"A total needs a name of its own; the model already has {', '.join(sorted(taken))}.")
         return self._with(self._counted | rates, self._changing)
 
     def balance(self) -> sp.Expr:
@@ -263,17 +264,17 @@ def _in_order_of_need(where: Mapping[str, str]) -> list[str]:
     try:
         return list(TopologicalSorter(needs).static_order())
     except CycleError as error:
-        raise ValueError(f"`where` defines a name by itself: {' needs '.join(error.args[1][::-1])}.") from None
+        raise InputError(f"`where` defines a name by itself: {' needs '.join(error.args[1][::-1])}.") from None
 
 
 def _compartments_of(flows: Sequence[Flow]) -> list[str]:
     if not flows:
-        raise ValueError("A model needs at least one flow.")
+        raise InputError("A model needs at least one flow.")
     for flow in flows:
         if flow.source == flow.target:
-            raise ValueError(f"The flow {flow.rate!r} has the same source and target, {flow.source}.")
+            raise InputError(f"The flow {flow.rate!r} has the same source and target, {flow.source}.")
     names = list(dict.fromkeys(end for f in flows for end in (f.source, f.target) if end is not None))
     for name in names:
         if not name.isidentifier() or name == TIME.name:
-            raise ValueError(f"{name!r} cannot name a compartment: use letters, digits and _, and not t.")
+            raise InputError(f"{name!r} cannot name a compartment: use letters, digits and _, and not t.")
     return names

@@ -9,6 +9,8 @@ from typing import Any
 
 import sympy as sp
 
+from episolve.model.errors import InputError
+
 TIME = sp.Symbol("t")
 
 _FUNCTIONS = {
@@ -48,7 +50,7 @@ def _tree(text: str) -> ast.expr:
     try:
         tree = ast.parse(_KEYWORD.sub(rf"\1{_MARK}", text.strip()), mode="eval")
     except SyntaxError as error:
-        raise ValueError(f"Cannot read the formula {text!r}: {error.msg}.") from None
+        raise InputError(f"Cannot read the formula {text!r}: {error.msg}.") from None
     for node in ast.walk(tree):
         if isinstance(node, ast.Name):
             node.id = node.id.removesuffix(_MARK)
@@ -73,7 +75,7 @@ def _convert(node: ast.expr, text: str) -> sp.Expr:
                 return _FUNCTIONS[name](inner)
             if not (_UNKNOWN_FUNCTIONS.fullmatch(name.lower()) or (TIME - inner).has(TIME)):
                 return sp.Symbol(name) if inner == TIME else sp.Function(name)(inner)
-    raise ValueError(
+    raise InputError(
         f"Cannot read {ast.unparse(node)!r} in the formula {text!r}. "
         f"Use numbers, names, + - * / **, {', '.join(_FUNCTIONS)}, min(a, b), max(a, b) and X(t - delay). "
         "For a rate that jumps on a given day, give its parameter as Steps."

@@ -5,6 +5,8 @@ import unicodedata
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
+from episolve.model.errors import InputError
+
 
 def spelt(name: Any) -> Any:
     """One spelling for look-alikes, such as the micro sign and mu: the one Python gives its own names."""
@@ -15,7 +17,7 @@ def respelt(values: Mapping[str, Any]) -> dict[str, Any]:
     found = {spelt(name): value for name, value in values.items()}
     if len(found) < len(values):
         twice = [name for name in values if name != spelt(name)]
-        raise ValueError(f"A name is given twice, in letters that look alike: {', '.join(twice)}.")
+        raise InputError(f"A name is given twice, in letters that look alike: {', '.join(twice)}.")
     return found
 
 
@@ -26,5 +28,5 @@ def check_known(given: Iterable[str], known: Sequence[str], kind: str) -> tuple[
         if name not in known:
             near = difflib.get_close_matches(str(name), known, 1)
             hint = f"Did you mean {near[0]}?" if near else f"It has {', '.join(known)}."
-            raise ValueError(f"The model has no {kind} {name!r}. {hint}")
+            raise InputError(f"The model has no {kind} {name!r}. {hint}")
     return names

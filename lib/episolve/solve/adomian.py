@@ -13,6 +13,7 @@ import pandas as pd
 import sympy as sp
 
 from episolve.model import TIME, Model
+from episolve.model.errors import InputError
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array, grid, numbers, refuse_delays, time_index
 from episolve.solve.starts import Start, start_vector
@@ -27,7 +28,7 @@ class _Recursion:
     def __init__(self, model: Model, params: Mapping[str, float], order: int) -> None:
         refuse_delays(model)
         if order < 1:
-            raise ValueError(f"order must be at least 1, not {order}.")
+            raise InputError(f"order must be at least 1, not {order}.")
         values = numbers(params, model.parameters, "parameter")
         numeric = {sp.Symbol(name): sp.Float(v) for name, v in zip(model.parameters, values, strict=True)}
         self.order = order
@@ -67,7 +68,7 @@ class _Recursion:
         if isinstance(formula, sp.exp):
             a = self._series(formula.exp)
             return lambda k: sum(j * a[j] * own[k - j] for j in range(1, k + 1)) / k if k else math.exp(a[0])
-        raise ValueError(f"The series handles sums, products, powers and exp, but not {formula}.")
+        raise InputError(f"The series handles sums, products, powers and exp, but not {formula}.")
 
     def about(self, time: float, start: Array) -> Array:
         """Coefficients (state, power) of the solution through `start` at `time`."""
@@ -200,7 +201,7 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     1.57
     """
     if len(terms) < 20:
-        raise ValueError(f"A radius needs at least 20 terms, not {len(terms)}.")
+        raise InputError(f"A radius needs at least 20 terms, not {len(terms)}.")
     sizes = terms.abs().max(axis=1)
     sizes = sizes[(sizes > 1e-290) & (sizes < 1e290)]  # beyond these, floats have lost the terms
     sizes = sizes[sizes.index > sizes.index.max() / 4]

@@ -12,6 +12,7 @@ from scipy.integrate import LSODA
 from sympy.core.function import AppliedUndef
 
 from episolve.model import TIME, Model
+from episolve.model.errors import InputError
 from episolve.solve import generated, lsoda
 from episolve.solve.inputs import Array, numbers
 from episolve.solve.steps import pieces, stepped, value_at
@@ -24,7 +25,7 @@ _MOST_STEPS = 1_000_000
 def delay_of(term: AppliedUndef, values: Mapping[sp.Symbol, Any]) -> float:
     delay = sp.sympify((TIME - term.args[0]).xreplace(values))
     if not (delay.is_number and delay >= 0):
-        raise ValueError(f"The delay of {term} must be one fixed number of days, 0 or more, not {delay}.")
+        raise InputError(f"The delay of {term} must be one fixed number of days, 0 or more, not {delay}.")
     return float(delay)
 
 

@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from episolve.model import Model
+from episolve.model.errors import InputError, OneLineError
 from episolve.solve import generated, lsoda, taylor
 from episolve.solve.inputs import Array
 from episolve.solve.stops import Stiff, Stopped
@@ -16,7 +17,7 @@ ENGINES = ("auto", "heyoka", "lsoda")
 _preferred = "auto"
 
 
-class SolverError(ArithmeticError):
+class SolverError(OneLineError, ArithmeticError):
     """The equations could not be followed to the end.
 
     Parameters
@@ -83,7 +84,7 @@ def current_engine() -> str:
 @cache
 def _has_heyoka() -> bool:
     try:
-        import_module("heyoka")
+        import_module("heyoka").set_logger_level_error()  # it warns at each compilation if it has no cache on disk
     except ImportError:
         return False
     return True
@@ -95,11 +96,11 @@ def resolve(engine: str | None) -> str:
     if engine == "auto":
         engine = os.environ.get("COMPENDIUM_ENGINE") or "auto"
     if engine not in ENGINES:
-        raise ValueError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}.")
+        raise InputError(f"engine must be one of {', '.join(ENGINES)}, not {engine!r}.")
     if engine == "lsoda" or _has_heyoka():
         return engine
     if engine == "heyoka":
-        raise ValueError("engine is 'heyoka', but heyoka is not installed here. Use 'auto' or 'lsoda'.")
+        raise InputError("engine is 'heyoka', but heyoka is not installed here. Use 'auto' or 'lsoda'.")
     return "lsoda"
 
 
@@ -135,7 +136,7 @@ def integrate(
 
 def check_tolerance(tolerance: float | None) -> None:
     if tolerance is not None and not 0 < tolerance < 1:
-        raise ValueError(f"tolerance must lie between 0 and 1, not {tolerance}.")
+        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance}.")
 
 
 def stopped(stop: Stopped, model: Model, values: Array, start: Array) -> SolverError:

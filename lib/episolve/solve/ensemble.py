@@ -11,6 +11,7 @@ import pandas as pd
 from joblib import cpu_count, delayed
 
 from episolve.model import Model, check_known, spelt, with_changing
+from episolve.model.errors import InputError
 from episolve.solve import stacked, taylor
 from episolve.solve.chunks import Chunk, Outcome
 from episolve.solve.delays import doubts_of_history
@@ -101,7 +102,7 @@ def simulate_many(
     [36.79, 13.53]
     """
     if vary.empty:
-        raise ValueError("vary needs a row for each run and a column for each value that varies.")
+        raise InputError("vary needs a row for each run and a column for each value that varies.")
     check_tolerance(tolerance)
     times, stride = watched_grid(days, step)
     members = _members(model, in_days(params, first_day), start, vary, times, resolve(engine), tolerance)

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from episolve.model import Model, respelt
+from episolve.model.errors import InputError
 
 Array = NDArray[np.float64]
 
@@ -24,26 +25,26 @@ def numbers(values: Mapping[str, Any], names: Sequence[str], kind: str) -> Array
         pass
     values = {"pi": math.pi, **values, **respelt(values)}
     if missing := [name for name in names if name not in values]:
-        raise ValueError(f"No value for the {kind} {', '.join(missing)}.")
+        raise InputError(f"No value for the {kind} {', '.join(missing)}.")
     for name in names:
         if not isinstance(values[name], int | float | np.number) or not math.isfinite(values[name]):
-            raise ValueError(f"The {kind} {name} must be a finite number, not {values[name]!r}.")
+            raise InputError(f"The {kind} {name} must be a finite number, not {values[name]!r}.")
     return np.array([values[name] for name in names], dtype=float)
 
 
 def refuse_delays(model: Model) -> None:
     if model.delayed:
-        raise ValueError("This model has delayed terms, which only simulate, simulate_many and ControlProblem take.")
+        raise InputError("This model has delayed terms, which only simulate, simulate_many and ControlProblem take.")
 
 
 @lru_cache(maxsize=64)
 def grid(days: float, step: float) -> Array:
     """0, step, ..., days."""
     if not (0 < step <= days < math.inf):
-        raise ValueError(f"Need 0 < step <= days; got step={step} and days={days}.")
+        raise InputError(f"Need 0 < step <= days; got step={step} and days={days}.")
     count = round(days / step)
     if not math.isclose(count * step, days, rel_tol=1e-9):
-        raise ValueError(f"days={days} is not a whole number of steps of {step}.")
+        raise InputError(f"days={days} is not a whole number of steps of {step}.")
     return np.linspace(0.0, days, count + 1)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import sympy as sp
 
 from episolve.model import TIME, Model, check_known, respelt
+from episolve.model.errors import InputError
 from episolve.solve import generated
 from episolve.solve.inputs import Array, numbers
 from episolve.solve.steps import value_at
@@ -23,7 +24,7 @@ def formulas_of(model: Model, start: Start) -> dict[str, sp.Expr]:
     for _ in texts:
         formulas = {x: formula.xreplace(formulas) for x, formula in formulas.items()}
     if circular := [x.name for x, formula in formulas.items() if formula.has(*formulas)]:
-        raise ValueError(f"The start of {circular[0]} is defined by itself. Use a parameter, as in 'N0 - I0'.")
+        raise InputError(f"The start of {circular[0]} is defined by itself. Use a parameter, as in 'N0 - I0'.")
     return {x.name: formula for x, formula in formulas.items()}
 
 
@@ -65,5 +66,5 @@ def start_vector(model: Model, start: Start, params: Mapping[str, Any]) -> Array
     vector = numbers(whole, model.states, "compartment")
     if min(whole.values()) < 0 and (negative := is_negative(vector)).any():
         name = model.states[negative.argmax()]
-        raise ValueError(f"{name} starts at {whole[name]:g}, but a compartment cannot hold less than 0.")
+        raise InputError(f"{name} starts at {whole[name]:g}, but a compartment cannot hold less than 0.")
     return vector

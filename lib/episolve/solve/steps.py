@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from episolve.model import respelt
+from episolve.model.errors import InputError
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ class Steps:
 
     def __post_init__(self) -> None:
         if len(self.values) != len(self.at) + 1:
-            raise ValueError(f"{len(self.at)} changes need {len(self.at) + 1} values, not {len(self.values)}.")
+            raise InputError(f"{len(self.at)} changes need {len(self.at) + 1} values, not {len(self.values)}.")
 
 
 def in_days(params: Mapping[str, Any], first_day: Any) -> dict[str, Any]:
@@ -46,7 +47,7 @@ def in_days(params: Mapping[str, Any], first_day: Any) -> dict[str, Any]:
         if isinstance(when, int | float | np.number):
             return float(when)
         if first_day is None:
-            raise ValueError(f"A rate changes on {when}, so the run needs dates: give first_day.")
+            raise InputError(f"A rate changes on {when}, so the run needs dates: give first_day.")
         return (pd.Timestamp(when) - pd.Timestamp(first_day)) / pd.Timedelta(days=1)
 
     counted = dict(params)
@@ -54,7 +55,7 @@ def in_days(params: Mapping[str, Any], first_day: Any) -> dict[str, Any]:
         if isinstance(value, Steps):
             days = [day(when) for when in value.at]
             if not all(earlier < later for earlier, later in pairwise([-np.inf, *days])):
-                raise ValueError(f"The changes of {name} must come in order of time, each once.")
+                raise InputError(f"The changes of {name} must come in order of time, each once.")
             counted[name] = Steps(list(value.values), days)
     return counted if all(map(str.isascii, counted)) else respelt(counted)
 

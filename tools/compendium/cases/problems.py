@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from compendium.project.errors import CompendiumError
 
-class CaseFileError(ValueError):
+
+class CaseFileError(CompendiumError, ValueError):
     """The input cannot be read without guessing. The message names the place and the remedy."""
 
 
@@ -19,6 +21,7 @@ class CaseFileWarning(UserWarning):
 class ReadingLog:
     notes: list[str] = field(default_factory=list)
     irregularities: list[str] = field(default_factory=list)
+    doubt: str = ""  # about the file in hand, which any refusal of it repeats
 
     def note(self, sentence: str) -> None:
         self.notes.append(sentence)

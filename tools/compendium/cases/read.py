@@ -104,6 +104,7 @@ def read_cases(
 
 
 def _extract(file: Path, measure: str | None, options: Options, log: ReadingLog) -> Extract:
+    log.doubt = ""
     try:
         table = load_table(file, measure, options, log)
         _describe(file, table, options, log)
@@ -114,7 +115,8 @@ def _extract(file: Path, measure: str | None, options: Options, log: ReadingLog)
         series = reported_series(long, file.name, log)
         return Extract(long.region.name, days.min(), long.last_day if is_open else days.max(), series, long.extra)
     except CaseFileError as error:
-        raise CaseFileError(f"{file.name}: {with_columns_given(str(error), options.columns)}") from None
+        cause = with_columns_given(str(error), options.columns)
+        raise CaseFileError(f"{file.name}: {cause} {log.doubt}".strip()) from None
     except OSError as error:
         raise CaseFileError(f"{file} cannot be read ({error.strerror}). Check that you can open it.") from error
 

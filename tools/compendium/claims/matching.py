@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.claims.files import Claim
+from compendium.project.errors import PrintedError
 
 
 @dataclass(frozen=True)
@@ -49,7 +50,7 @@ def last_digit(printed: str) -> float:
     try:
         return float(Decimal(1).scaleb(int(Decimal(printed).as_tuple().exponent)))
     except (InvalidOperation, ValueError):
-        raise ValueError(f"The printed value {printed!r} is not a number.") from None
+        raise PrintedError(f"The printed value {printed!r} is not a number.") from None
 
 
 def agrees(printed: str, value: float, *, cut: bool = False, within: float = 0.0) -> bool:

@@ -1,19 +1,71 @@
-"""The code cells of a notebook's .py, and how those in use differ from the published ones.
+"""A notebook's .py as jupytext reads and writes it. Rule 4: among the exercises, only tagged cells are ours."""
 
-Importing jupytext would cost every kernel more than all of this package.
-"""
-
-import ast
-import difflib
+import copy
 import functools
 import re
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-CELL = re.compile(r"^# %%(?P<options>[^\n]*)\n(?P<source>.*?)(?=^# %%|\Z)", re.M | re.S)
+from compendium.project.errors import CompendiumError
+
 OPENING = re.compile(r"""^\w+ = (?:compendium\.)?start\(\s*["']([^"']+)["']""", re.M)
-CLOSING = re.compile(r"^\w+\.(judge|compare|conclude)\(", re.M)
-LESSON, AUDIT = "## The lesson", "## The paper, checked"
+LESSON, AUDIT, EXERCISES = "## The lesson", "## The paper, checked", "## Exercises"
+OURS = frozenset({"exercise", "solution"})
+KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
+# As in notebooks/jupytext.toml. Jupytext would add them to a notebook that lacks them.
+PAIRING = {"cell_metadata_filter": "tags,-all", "notebook_metadata_filter": "kernelspec,compendium,-all"}
+
+
+class Cell(NamedTuple):
+    source: str
+    tags: frozenset[str]
+
+
+@functools.lru_cache(maxsize=64)
+def _parsed(text: str) -> Any:
+    import jupytext  # slow to load, and the command's help needs none of it
+
+    try:
+        document = jupytext.reads(text, fmt="py:percent")
+    except Exception as error:  # YAML's, and jupytext's own
+        raise CompendiumError(f"It cannot be read as a notebook: {error}") from None
+    document.metadata.update({"jupytext": PAIRING, "kernelspec": document.metadata.get("kernelspec", KERNELSPEC)})
+    return document
+
+
+def as_document(text: str) -> Any:
+    """The notebook that `text` stands for, which the caller may change."""
+    return copy.deepcopy(_parsed(text))
+
+
+def as_text(document: Any) -> str:
+    import jupytext
+
+    return jupytext.writes(document, fmt="py:percent")
+
+
+def role_in(text: str) -> str:
+    declared = _parsed(text).metadata.get("compendium", {})
+    return str(declared.get("role", "paper") if isinstance(declared, dict) else declared)
+
+
+def tags_of(cell: Any) -> frozenset[str]:
+    return frozenset(cell["metadata"].get("tags", []))
+
+
+def code_cells(text: str) -> list[Cell]:
+    return [Cell(cell.source, tags_of(cell)) for cell in _parsed(text).cells if cell.cell_type == "code"]
+
+
+def parameters_cell(text: str) -> str:
+    return next((cell.source for cell in code_cells(text) if "parameters" in cell.tags), "")
+
+
+def without_magics(source: str) -> str:
+    """Turn IPython's `%%time` and the like into comments, which leaves plain Python."""
+    from jupytext.magics import comment_magic
+
+    return "\n".join(comment_magic(source.splitlines()))
 
 
 def parts_of(cells: Iterable[Any]) -> list[str]:
@@ -25,57 +77,11 @@ def parts_of(cells: Iterable[Any]) -> list[str]:
     return parts[1:]
 
 
-class Cell(NamedTuple):
-    source: str
-    tags: frozenset[str]
-
-
-class Edit(NamedTuple):
-    """A published cell that is no longer in use: the first of its lines that is gone, and the line most like it."""
-
-    is_of_the_model: bool
-    before: str
-    after: str
-
-    @property
-    def subject(self) -> str:
-        return "the model" if self.is_of_the_model else "the code"
-
-
-def code_cells(text: str) -> list[Cell]:
-    found = [cell for cell in CELL.finditer(text) if not re.search(r"\[(markdown|md|raw)\]", cell["options"])]
-    return [Cell(cell["source"].strip(), frozenset(re.findall(r'"([^"]+)"', cell["options"]))) for cell in found]
-
-
-@functools.lru_cache(maxsize=1024)
-def meaning(source: str) -> str:
-    """The same for two cells that differ only in their comments and layout."""
-    try:
-        return ast.dump(ast.parse(source))
-    except (SyntaxError, ValueError):
-        return source.strip()
-
-
-def working_cells(text: str) -> list[Cell]:
-    """Those that make the results: after the report is opened, and before it is closed."""
-    cells = code_cells(text)
-    opening = next((k for k, cell in enumerate(cells) if OPENING.search(cell.source)), len(cells))
-    closings = [k for k, cell in enumerate(cells) if CLOSING.search(cell.source)]
-    return cells[opening + 1 : max(closings, default=len(cells))]
-
-
-def edits(published: str, in_use: Iterable[str]) -> list[Edit]:
-    """Of the `published` text, given the sources of the cells `in_use`. A cell that was only added is no edit."""
-    sources = list(in_use)
-    meanings = set(map(meaning, sources))
-    known = {line.strip() for line in published.splitlines()}
-    lines = [line.strip() for source in sources for line in source.splitlines()]
-    new_lines = [line for line in lines if line not in known]
-    found = []
-    for cell in working_cells(published):
-        if meaning(cell.source) not in meanings:
-            own = [line.strip() for line in cell.source.splitlines()] or [""]
-            before = next((line for line in own if line not in lines), own[0])
-            after = difflib.get_close_matches(before, new_lines, n=1)
-            found.append(Edit("model" in cell.tags, before, after[0] if after else ""))
-    return sorted(found, key=lambda edit: not edit.is_of_the_model)
+@functools.lru_cache(maxsize=64)
+def without_students_cells(text: str) -> str:
+    """Leave out every cell below the heading of the exercises that is not tagged as ours."""
+    document = as_document(text)
+    parts = parts_of(document.cells)
+    below = parts.index(EXERCISES) + 1 if EXERCISES in parts else len(parts)
+    document.cells[below:] = [cell for cell in document.cells[below:] if tags_of(cell) & OURS]
+    return as_text(document)

@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from compendium.project import published
-from compendium.project.cells import Edit, code_cells, edits
+from compendium.project.cells import code_cells
+from compendium.project.declaration import without_folders
 from compendium.project.differences import TOLERANCE, read_rows
-from compendium.project.edits import recorded_source
+from compendium.project.edits import Edit, edits
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import departures
 
@@ -39,9 +39,8 @@ SUMMARY = "extra_summary.csv"
 
 
 def saved_edits(notebook: Notebook) -> list[Edit]:
-    """Of the notebook's .py, against its published text."""
-    in_use = code_cells(notebook.source.read_text(encoding="utf-8"))
-    return edits(recorded_source(notebook.source), (cell.source for cell in in_use))
+    """Compare the notebook's .py with its published text."""
+    return edits(notebook.record.source, (cell.source for cell in code_cells(notebook.text)))
 
 
 def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path, edited: Sequence[Edit]) -> list[Row]:
@@ -49,16 +48,19 @@ def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path
     declared = notebook.baseline_parameters
     paper = {name: each.default for name, each in declared.items()}
     changed = departures(values, paper)
+    changed |= {
+        name: without_folders([text])[text] for name, text in changed.items() if declared[name].allowed == "file"
+    }
     rows = [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]
     rows += [Row("edit", f"{edit.subject} was edited", "", edit.before, edit.after) for edit in edited]
-    ours, theirs = _headlines(folder / SUMMARY), _headlines(published.output(notebook, SUMMARY))
+    ours, theirs = _headlines(folder / SUMMARY), _headlines(notebook.output(SUMMARY))
     for name, (_, unit) in (theirs | ours).items():
         rows.append(Row("result", name, unit, *(each.get(name, [None])[0] for each in (theirs, ours))))
     return rows
 
 
-def _headlines(file: Path) -> dict[str, tuple[float | None, str]]:
-    rows = [row for row in read_rows(file)[1:] if len(row) == 3] if file.exists() else []
+def _headlines(file: Path | None) -> dict[str, tuple[float | None, str]]:
+    rows = [row for row in read_rows(file)[1:] if len(row) == 3] if file and file.exists() else []
     return {name: (_value(text), unit) for name, text, unit in rows}
 
 

@@ -7,7 +7,7 @@ import numbers
 import operator
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -20,6 +20,20 @@ Value = float | int | bool | str
 FORM = "name: type = default  # meaning | unit | allowed | source"
 INTERVAL = re.compile(r"([\[(])([^,]+),([^,]+)([\])])")
 BOOLEANS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+# The library reads these from a notebook's variables, so no cell need name them.
+FILE_OPTIONS = (
+    "region",
+    "columns",
+    "date_order",
+    "cumulative",
+    "encoding",
+    "sheet",
+    "decimal",
+    "weeks",
+    "gaps",
+    "line_list",
+)
+READ_BY_LIBRARY = ("engine", "data", *FILE_OPTIONS)
 OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -77,12 +91,16 @@ class Parameter:
 def parse_cell(source: str) -> dict[str, Parameter]:
     """The parameters that a cell declares, in order."""
     lines = source.splitlines()
-    try:
-        statements = ast.parse(source).body
-    except SyntaxError as error:
-        raise ParameterError(f"The parameters cell is not valid Python: {error.text!r}.") from None
-    parameters = [_parse(statement, lines) for statement in statements]
+    parameters = [_parse(statement, lines) for statement in statements_of(source)]
     return {parameter.name: parameter for parameter in parameters}
+
+
+def statements_of(source: str) -> list[ast.stmt]:
+    try:
+        return ast.parse(source).body
+    except SyntaxError as error:
+        line = (error.text or "").strip()
+        raise ParameterError(f"The parameters cell is not valid Python: {error.msg}, in `{line}`.") from None
 
 
 def _parse(statement: ast.stmt, lines: list[str]) -> Parameter:
@@ -180,6 +198,17 @@ def same_value(value: Any, other: Any) -> bool:
 def input_files(text: str) -> list[Path]:
     """The files that a `file` parameter names. A name that itself holds a `;` is one file if it exists."""
     return [_located(name) for name in _file_names(text)]
+
+
+def without_folders(texts: Iterable[str]) -> dict[str, str]:
+    """Shorten values of a `file` parameter for others to see. Whole paths lose the folders that all of them share."""
+    paths = {text: [Path(name) for name in text.split(";")] for text in texts}
+    folders = [path.parent.parts for each in paths.values() for path in each if path.is_absolute()]
+    shared = len(os.path.commonprefix(folders))
+    return {
+        text: ";".join(Path(*path.parts[shared * path.is_absolute() :]).as_posix() for path in each) if text else ""
+        for text, each in paths.items()
+    }
 
 
 def _file_names(text: str) -> list[str]:

@@ -1,4 +1,4 @@
-"""The errors that the command line shows as a message, with no traceback."""
+"""Our own errors. The command line and IPython show them as a message, with no traceback."""
 
 import difflib
 import textwrap
@@ -8,9 +8,20 @@ from collections.abc import Iterable
 class CompendiumError(Exception):
     """Something the user can put right."""
 
+    def _render_traceback_(self) -> list[str]:
+        return [f"{type(self).__name__}: {self}"]
+
 
 class ParameterError(CompendiumError, ValueError):
     """A parameter is misspelt, of the wrong type or impossible."""
+
+
+class BusyError(CompendiumError):
+    """Another command is writing to the same folder."""
+
+
+class PrintedError(CompendiumError, ValueError):
+    """What is given as printed in a paper cannot be read."""
 
 
 class NotebookError(CompendiumError):

@@ -1,17 +1,19 @@
-"""The notebooks of a project, known from their sources alone."""
+"""The notebooks of a project, known from their sources and their records."""
 
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from compendium.project.cells import OPENING
-from compendium.project.declaration import Parameter
-from compendium.project.edits import published_names
+from compendium.project.baseline import edited_values, published_values, with_values
+from compendium.project.cells import OPENING, parameters_cell, role_in, without_students_cells
+from compendium.project.declaration import Parameter, Value, parse_cell
 from compendium.project.errors import CompendiumError, suggestion
-from compendium.project.parameters import baseline_parameters, declared_parameters
+from compendium.project.files import files_by_name
+from compendium.project.misspellings import refuse_misspelt
+from compendium.project.paths import SOURCE
+from compendium.project.published import Record, published_names, read_record
 
-HEADER = re.compile(r"^# ---\n(.*?)^# ---", re.M | re.S)
-ROLE = re.compile(r"compendium:[\s#{]*role:\s*[\"']?(\w+)")  # YAML's flow style, or the block style Jupyter saves
 ROLES = ("paper", "tool", "overview")
 
 
@@ -40,18 +42,86 @@ class Notebook:
         return self.root / "data" / "claims" / f"{self.name[:2]}.toml"
 
     @property
+    def record(self) -> Record:
+        return read_record(self.root, self.name)
+
+    @property
+    def written(self) -> str:
+        """The whole .py. In a kernel of ours that executes it, this is the text that it began with."""
+        executing = Path(os.environ.get(SOURCE, ""))
+        try:
+            return (executing if executing.name == self.source.name else self.source).read_text(encoding="utf-8-sig")
+        except (OSError, UnicodeError) as error:
+            raise CompendiumError(f"The notebook source {self.source} cannot be read: {error}.") from None
+
+    @property
+    def text(self) -> str:
+        """The .py without the student's own cells among the exercises."""
+        written = self.written
+        try:
+            return without_students_cells(written)
+        except CompendiumError as error:
+            raise CompendiumError(f"{self.source.name}: {error}") from None
+
+    @property
+    def baseline_text(self) -> str:
+        """That text with the published values in its parameters cell. It is what the build executes."""
+        record = self.record
+        return with_values(self.text, published_values(record), record.source)
+
+    @property
+    def sources(self) -> dict[str, list[str]]:
+        """That text and the claims, line by line, as a record holds them."""
+        texts = {self.source: self.baseline_text}
+        if self.claims.exists():
+            texts[self.claims] = self.claims.read_text(encoding="utf-8")
+        return {file.relative_to(self.root).as_posix(): text.split("\n") for file, text in texts.items()}
+
+    @property
+    def is_edited(self) -> bool:
+        """Whether more than its values has changed since it was published."""
+        return self.record.files not in ({}, self.sources)
+
+    @property
+    def published_values(self) -> dict[str, Value]:
+        return published_values(self.record)
+
+    @property
+    def edited_values(self) -> dict[str, str]:
+        return edited_values(self.text, self.published_values)
+
+    @property
     def parameters(self) -> dict[str, Parameter]:
-        return declared_parameters(self.source)
+        """The parameters with the values that the cell has now."""
+        return self._declared(self.text)
 
     @property
     def baseline_parameters(self) -> dict[str, Parameter]:
-        return baseline_parameters(self.source)
+        """The parameters with their published values, whatever was edited."""
+        return self._declared(self.baseline_text)
+
+    def _declared(self, text: str) -> dict[str, Parameter]:
+        refuse_misspelt(text, self.published_values)
+        return parse_cell(parameters_cell(text))
+
+    def outputs(self) -> dict[str, Path]:
+        """Its outputs as they were published, or as they were built if there is no record."""
+        return record.intact_outputs() if (record := self.record).exists else files_by_name(self.figures)
+
+    def output(self, name: str) -> Path | None:
+        """One of those, if there is such an output."""
+        if (record := self.record).exists:
+            return record.intact(f"figures/{self.name}/{name}")
+        return self.figures / name if (self.figures / name).is_file() else None
+
+    @property
+    def has_outputs(self) -> bool:
+        return self.record.exists or self.figures.is_dir()
 
     @property
     def role(self) -> str:
         """A paper, a tool that stands alone, or the overview, which reads the papers' outputs."""
-        header = HEADER.search(self.source.read_text(encoding="utf-8"))
-        role = found[1] if header and (found := ROLE.search(header[1])) else "paper"
+        role = role_in(self.text)
         if role not in ROLES:
             raise CompendiumError(f"{self.name} has the role {role!r}. {suggestion(role, ROLES)}")
         return role

@@ -9,12 +9,14 @@ from compendium.project.errors import CompendiumError
 
 PACKAGE = Path(__file__).resolve().parents[1]
 SOLVERS = Path(find_spec("episolve").origin).parent  # type: ignore[union-attr, arg-type]  # found, not imported
-BUNDLED = PACKAGE / "bundled"  # notebooks/ and data/ as the wheel carries them
-RECORDS = "figures/.published"
+BUNDLED = PACKAGE / "bundled"  # the published project, as the wheel carries it
+RECORDS, LIST, BASELINE = "figures/.published", "notebooks/published.txt", "notebooks/baseline.json"
+MANIFEST = "manifest.txt"
+PRIVATE = "data/private/"  # git ignores it, and nothing in it is ever published
 # Variables by which a command tells its kernels what the run is for.
 FOR_FIGURES, FOR_SITE = "COMPENDIUM_FOR_FIGURES", "COMPENDIUM_FOR_SITE"
 PUBLISHING = "COMPENDIUM_PUBLISHING"
-VALUES_KEY = "compendium_values"  # in the metadata of the output in which `start` says which values it found
+SOURCE = "COMPENDIUM_SOURCE"  # a copy of the .py as it is being executed, which a save does not change
 FOR_A_KERNEL = "for-a-kernel"  # the class of a hint that the site leaves out
 RUNS_TYPE = "application/x-compendium-runs"  # of the output in which sliders hand their runs to the site
 

@@ -4,7 +4,6 @@ import ast
 import copy
 import inspect
 import os
-import warnings
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -13,15 +12,13 @@ from typing import Any
 
 import pandas as pd
 
-from compendium.project import published
-from compendium.project.cells import code_cells
-from compendium.project.edits import recorded_source, source_at_baseline
+from compendium.project.cells import code_cells, parameters_cell, without_magics
+from compendium.project.declaration import parse_cell
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, find_notebook
-from compendium.project.parameters import parameters_in
 from compendium.project.paths import PUBLISHING, installed_root, project_root
 from compendium.project.printed import printed_in
-from compendium.project.provenance import checksum
+from compendium.project.published import Record
 
 TAGS = frozenset({"model", "takeaway"})
 VARIANTS = "takeaway"  # the notebook's mapping from each variant's name to a function that gives its parts
@@ -120,25 +117,32 @@ def _published_text(number: str) -> tuple[Notebook, str]:
         except CompendiumError as error:
             errors.append(error)
             continue
-        text = "" if os.environ.get(PUBLISHING) else recorded_source(notebook.source)
-        if not text and published.fault(notebook) and not os.environ.get(PUBLISHING):
-            raise CompendiumError(f"The record of {notebook.name} is {published.fault(notebook)}. {published.REMEDY}")
-        text = text or source_at_baseline(notebook.source)
+        if (record := _record(notebook)).fault:
+            raise CompendiumError(record.problem)
+        text = record.source or notebook.baseline_text
         if any("takeaway" in cell.tags for cell in code_cells(text)):
             return notebook, text
         errors.append(CompendiumError(f"{notebook.name} has no cell tagged `takeaway`, so it offers no model."))
     raise errors[0]
 
 
+def _record(notebook: Notebook) -> Record:
+    """The notebook's record, or a blank one while that is being written anew."""
+    return Record(notebook.root, notebook.name) if os.environ.get(PUBLISHING) else notebook.record
+
+
 def _run_tagged_cells(notebook: Notebook, text: str) -> dict[str, Any]:
     """Nothing is shown or written, and only what those cells use is imported."""
     imports, *cells = code_cells(text)
-    tree = ast.parse("\n".join(cell.source for cell in cells if cell.tags & TAGS))
-    values = {name: each.default for name, each in parameters_in(text).items()}
+    tree = ast.parse("\n".join(without_magics(cell.source) for cell in cells if cell.tags & TAGS))
+    values = {name: each.default for name, each in parse_cell(parameters_cell(text)).items()}
     stand_ins: dict[str, Any] = dict.fromkeys(["say", "show", "equations", "claims"], _Silence())
-    stand_ins |= {"report": _Silence(parameters=values), "read_printed": partial(_read, notebook)}
+    stand_ins |= {
+        "report": _Silence(parameters=values),
+        "read_printed": partial(printed_in, partial(_published_data, _record(notebook))),
+    }
     used = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} - stand_ins.keys()
-    for statement in reversed(ast.parse(imports.source).body):
+    for statement in reversed(ast.parse(without_magics(imports.source)).body):
         if isinstance(statement, ast.Import | ast.ImportFrom):
             statement.names = [each for each in statement.names if (each.asname or each.name).split(".")[0] in used]
             tree.body[:0] = [statement] if statement.names else []
@@ -149,12 +153,11 @@ def _run_tagged_cells(notebook: Notebook, text: str) -> dict[str, Any]:
     return namespace
 
 
-def _read(notebook: Notebook, file: str, **options: bool) -> pd.DataFrame:
-    on_record = published.record(notebook).get("data", {}) if not os.environ.get(PUBLISHING) else {}
+def _published_data(record: Record, file: str) -> Path:
     name = Path("data", file).as_posix()
-    if not str(checksum(notebook.root / name)).startswith(on_record.get(name, "")):
-        warnings.warn(f"{name} has changed, so these are not the published counts.", stacklevel=2)
-    return printed_in(notebook.root, file, **options)
+    if found := record.intact(name) if name in record.data else record.root / name:
+        return found
+    raise CompendiumError(f"{name} has changed since {record.name} was published, and its record has no copy.")
 
 
 class _Silence:

@@ -19,33 +19,37 @@ from compendium.report.text import RUN_ALL, notice, show
 
 
 class Closing:
-    def __init__(self, folder: Folder, caveats: Caveats, claims: Claims, in_force: LiveParameters | None) -> None:
+    def __init__(self, folder: Folder, caveats: Caveats, claims: Claims, parameters: LiveParameters | None) -> None:
         self._folder = folder
         self._caveats = caveats
         self._claims = claims
-        self._in_force = in_force
+        self._parameters = parameters
         self._headlines: dict[str, tuple[float, str]] = {}
 
     def headline(self, quantity: str, value: float, unit: str) -> None:
         self._headlines[quantity] = (float(value), unit)
+        self._save_headlines()
+
+    def _save_headlines(self) -> None:
         rows = [(name, *entry) for name, entry in self._headlines.items()]
         self._folder.save("extra_summary", pd.DataFrame(rows, columns=["quantity", "value", "unit"]))
 
     def compare(self) -> None:
-        if not self._in_force:
+        if not self._parameters or self._caveats.warn_if_outdated():
             return
         if self._headlines:
+            self._save_headlines()  # a copy of the notebook shares its folder, and may have been started since
             self._caveats.departures.check_file(self._folder.path / comparison.SUMMARY)
-        has_departed = self._caveats.has_departed()
-        if self._caveats.warn_unless_in_order() or not (self._caveats.changed or has_departed):
+        self._caveats.write_changes()
+        if not (self._caveats.changed or self._caveats.has_departed):
             return
-        edits = self._caveats.edits()
-        rows = comparison.beside_the_paper(self._in_force.notebook, self._in_force.values(), self._folder.path, edits)
+        edits = self._parameters.edits()
+        rows = comparison.beside_the_paper(self._parameters.notebook, self._parameters.values, self._folder.path, edits)
         if rows:
             table = pd.DataFrame([row.texts() for row in rows], columns=comparison.COLUMNS)
             show(table, caption="What you changed, and what that changed.")
-        self._caveats.warn_of_edits()
-        if has_departed:
+        self._caveats.warn_of_edits(edits)
+        if self._caveats.has_departed:
             show(self._caveats.departures.table(), caption="The outputs that differ from the published ones.")
 
     def judge(self) -> None:
@@ -57,10 +61,11 @@ class Closing:
         if untested and is_interactive():
             notice(f"Not every claim has been tested since `start` last ran, such as {untested[0]}. {RUN_ALL}")
             return
-        if self._caveats.warn_unless_in_order():
+        if self._caveats.warn_if_outdated():
             return
         complete = self._claims.complete()
         self._claims.fold_details()
+        self._caveats.departures.check_verdicts(complete)
         paper = self._claims.paper
         tested = self._claims.tested
         self._folder.write("extra_findings", judgement.findings(tested))
@@ -85,10 +90,10 @@ class Closing:
         if not caveat:
             errata = judgement.errata(paper, tested)
             self._folder.save("extra_errata", errata)
-            self._folder.save_text("errata.md", judgement.errata_page(paper, errata))
+            self._folder.put("errata.md", judgement.errata_page(paper, errata).encode())
 
     def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
-        if self._caveats.warn_unless_in_order():
+        if self._caveats.warn_if_outdated():
             return
         self._caveats.departures.check_verdicts(self._claims.tested.values())
         self.compare()
@@ -112,4 +117,4 @@ def _save_readings(claims: Sequence[Tested], folder: Folder) -> None:
     if drawable := [each for each in claims if can_be_drawn(each)]:
         title = "Does a verdict depend on how we read the paper?"
         figure = compose(title, [ReadingsPanel(drawable)], columns=None, height=1.2 + 0.42 * len(drawable))
-        Drawn(figure, folder.path / "extra_readings", title, caption="").write()
+        Drawn(figure, folder, "extra_readings", title, caption="").write()

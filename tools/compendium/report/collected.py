@@ -3,23 +3,21 @@
 import pandas as pd
 
 from compendium.claims.views import results_table, show_html
-from compendium.project import published
 from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.paths import project_root
 from compendium.prose import plain, say
-from compendium.report.text import notice
 
 
 def read_outputs(stem: str) -> pd.DataFrame:
     """The table `stem`.csv of every paper that wrote one, as published, stacked and indexed by notebook."""
     papers = [notebook for notebook in all_notebooks(project_root()) if notebook.role == "paper"]
-    if unbuilt := [notebook.name for notebook in papers if not published.has_outputs(notebook)]:
+    if unbuilt := [notebook.name for notebook in papers if not notebook.has_outputs]:
         raise CompendiumError(
             f"This needs the outputs of {', '.join(unbuilt)}. Run `make`, or `compendium build DIR` and work in DIR."
         )
-    files = {notebook.name: published.output(notebook, f"{stem}.csv") for notebook in papers}
-    tables = {name: pd.read_csv(file) for name, file in files.items() if file.exists()}
+    files = {notebook.name: notebook.output(f"{stem}.csv") for notebook in papers}
+    tables = {name: pd.read_csv(file) for name, file in files.items() if file}
     if not tables:
         raise CompendiumError(f"No paper's notebook has written {stem}.csv.")
     return pd.concat(tables, names=["notebook"]).droplevel(1)
@@ -32,9 +30,7 @@ def scorecard() -> pd.DataFrame:
     for name, paper in conclusions.iterrows():
         say(f"**[{str(name)[:2]} · {plain(paper['paper'])}]({name}.ipynb)** {plain(paper['rely'])}")
         notebook = Notebook(project_root() / "notebooks" / f"{name}.py")
-        if published.has_departed(notebook):
-            notice(f"{name} now gives other results than were published. This page shows the published ones.")
-        if (file := published.output(notebook, "results.csv")).exists():
+        if file := notebook.output("results.csv"):
             tables[name] = pd.read_csv(file)
             show_html(results_table(tables[name], ""))
         else:  # a notebook that states its claims itself

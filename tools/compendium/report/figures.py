@@ -7,6 +7,7 @@ import io
 import locale
 import math
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -20,18 +21,21 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
+from compendium.report.folder import Folder
 from compendium.report.panel import Legend, Panel
 from compendium.report.theme import colours, settings
+from episolve import InputError
 
 WIDTH = 7.6  # inches
 _DPI = 120
 _PRINT_DPI = 300
 _UNDATED = {"CreationDate": None, "Producer": None, "Creator": None}
+_THEMING = threading.RLock()  # rcParams are the whole process's, and a slider may draw in another thread
 
 
 @contextlib.contextmanager
 def _themed() -> Iterator[None]:
-    with mpl.rc_context(settings()), warnings.catch_warnings():
+    with _THEMING, mpl.rc_context(settings()), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script the font lacks
         months = locale.setlocale(locale.LC_TIME)  # which a matplotlibrc with `use_locale` has set to the user's
         locale.setlocale(locale.LC_TIME, "C")
@@ -82,10 +86,16 @@ def as_png(figure: Figure, compression: int = 6) -> bytes:
 
 
 @_themed()
+def _as_pdf(figure: Figure) -> bytes:
+    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata=_UNDATED)
+    return pdf.getvalue()
+
+
+@_themed()
 def save(figure: Figure, file: Path) -> None:
     options: dict[str, dict] = {".pdf": {"metadata": _UNDATED}, ".png": {"dpi": _PRINT_DPI}, ".svg": {}}
     if file.suffix.lower() not in options:
-        raise ValueError(f"A figure is saved as .pdf, .png or .svg, and {file.name} is none of these.")
+        raise InputError(f"A figure is saved as .pdf, .png or .svg, and {file.name} is none of these.")
     figure.savefig(file, **options[file.suffix.lower()])
 
 
@@ -94,7 +104,8 @@ class Drawn:
     """A figure that has been shown and saved."""
 
     figure: Figure
-    stem: Path
+    folder: Folder
+    name: str
     title: str
     caption: str
     plots: Sequence[dict] = ()  # if every panel is a `Plot`, for a comparison to draw the curves again
@@ -108,15 +119,15 @@ class Drawn:
         self.figure.set_layout_engine("constrained")
         png = as_png(self.figure)
         self.figure.set_layout_engine(None)  # the layout is settled; working it out is half the cost of a draw
-        save(self.figure, Path(f"{self.stem}.pdf"))
-        Path(f"{self.stem}.png").write_bytes(png)
+        self.folder.put(f"{self.name}.pdf", _as_pdf(self.figure))
+        self.folder.put(f"{self.name}.png", png)
         return png
 
     def show(self) -> None:
         """Save and show the figure as it now is."""
         png = self.write()
         alt = f"{self.title}. {self.caption}".strip()
-        about = {"name": self.stem.name, "title": self.title, "caption": self.caption, "plots": list(self.plots)}
+        about = {"name": self.name, "title": self.title, "caption": self.caption, "plots": list(self.plots)}
         picture = {"image/png": base64.b64encode(png).decode(), "text/plain": self.title}
         display(picture, raw=True, metadata={"compendium": about, "image/png": {"alt": alt}})
         if self.caption:

@@ -1,84 +1,71 @@
-"""The parameters in force in a running notebook, whatever the order in which its cells were run."""
+"""Rule 5: we install nothing in the user's kernel. A report knows what `start` saw, and IPython's history since."""
 
 import os
-import sys
 from collections.abc import Mapping
-from contextlib import suppress
+from numbers import Real
 from typing import Any
 
-from compendium.project.edits import recorded_source
+from IPython import get_ipython
+
+from compendium.project.cells import OPENING
+from compendium.project.declaration import same_value
+from compendium.project.edits import Edit, edits
 from compendium.project.errors import ParameterError
+from compendium.project.misspellings import is_parameters_cell
 from compendium.project.notebooks import Notebook
-from compendium.project.parameters import departures, paper_values
 from compendium.project.paths import FOR_FIGURES, is_interactive
-from compendium.report.live_cells import LiveCells
+from compendium.report.text import RUN_ALL
 
 
 class LiveParameters:
-    """Reads the notebook's own variables, and remembers the values under which each cell last ran."""
-
-    latest: "LiveParameters | None" = None
+    """The `values` that `start` found in the notebook's variables. A later call asks whether they still hold."""
 
     def __init__(self, notebook: Notebook, namespace: Mapping[str, Any]) -> None:
-        self.notebook, self.declared, self.namespace = notebook, notebook.baseline_parameters, namespace
-        self.paper = paper_values(notebook.root, notebook.name, self.declared)
+        self.notebook = notebook
+        self.declared = notebook.baseline_parameters
+        self.values = {name: namespace[name] for name in self.declared}
         # A notebook of a user's, run from top to bottom, may reuse a parameter's name once it has read it.
-        is_watched = is_interactive() or notebook.claims.exists()
-        self._settled = {} if is_watched else {name: namespace[name] for name in self.declared if name != "data"}
-        earlier, LiveParameters.latest = LiveParameters.latest, self
-        shell = (ipython := sys.modules.get("IPython")) and ipython.get_ipython()
-        same_kernel = earlier is not None and earlier.notebook == notebook and earlier.namespace is namespace
-        self._ran: dict[str, dict[str, Any]] = earlier._ran if earlier and same_kernel else {}
-        self.cells: LiveCells = (
-            earlier.cells if earlier and same_kernel else LiveCells(recorded_source(notebook.source))
-        )
-        self.is_watching = bool(shell)
-        self._running: str | None = earlier._running if earlier else None
-        self._accepted: dict[tuple[str, str], Any] = {}
-        self._at_start = self.values()
-        if shell and earlier is None:
-            shell.events.register("pre_run_cell", _note_start)
-            shell.events.register("post_run_cell", _note_end)
-
-    def values(self) -> dict[str, Any]:
-        found = {name: self.namespace.get(name) for name in self.declared} | self._settled
-        return {name: self._checked(name, value) for name, value in found.items()}
-
-    def _checked(self, name: str, value: Any) -> Any:
-        """The value, or its text if the parameter cannot take it. Remembered, as a file's name is slow to check."""
-        text = repr(value)
-        if (name, text) not in self._accepted:
-            with suppress(ParameterError):
-                self._accepted[name, text] = self.declared[name].check(value)
-        return self._accepted.get((name, text), text)
-
-    def changed(self) -> dict[str, Any]:
-        changed = departures(self.values(), self.paper)
-        if changed and os.environ.get(FOR_FIGURES):
-            raise ParameterError(
-                f"A cell sets {', '.join(changed)}, but figures/ holds only the paper's values."
-                " Make the change in the parameters cell, where the build can leave it out."
-            )
-        return changed
+        self._watched = namespace if is_interactive() or notebook.claims.exists() else self.values
+        self._outdated: set[str] = set()
+        self._before = list(_history())
+        # After an error, the cells that reach the kernel late still run, and they would on the old values.
+        last = getattr(get_ipython(), "last_execution_result", None)
+        if last and not last.success and is_parameters_cell(last.info.raw_cell, self.declared):
+            raise ParameterError(f"The parameters cell stopped: {last.error_before_exec or last.error_in_exec}.")
 
     def outdated(self) -> list[str]:
-        """The parameters that have changed since `start`, or since a cell above this one, last ran."""
-        cells = list(self._ran)
-        above = cells[: cells.index(self._running)] if self._running in cells else cells
-        now, before = self.values(), [self._at_start, *(self._ran[cell] for cell in above)]
-        return [name for name in now if any(then.get(name) != now[name] for then in before)]
+        """The parameters that any call since `start` has found with another value."""
+        if self._parameters_cell(_history()) != self._parameters_cell(self._before):
+            raise ParameterError(
+                "The parameters cell, near the top, has changed since `start` last ran to its end."
+                f" If there is an error under either, mend it. {RUN_ALL}"
+            )
+        for name, value in self.values.items():
+            now = self._watched.get(name)
+            if not (isinstance(now, Real | str) and same_value(value, now)):
+                self._outdated.add(name)
+        if self._outdated and FOR_FIGURES in os.environ:
+            raise ParameterError(set_by_a_cell(sorted(self._outdated)))
+        return sorted(self._outdated)
+
+    def edits(self) -> list[Edit]:
+        """The published cells that have not run as published since `start`. Ask only at the notebook's end."""
+        if not (self._before and OPENING.search(self._before[-1])):  # no history is kept, as under nbval
+            return []
+        return edits(self.notebook.record.source, _history()[len(self._before) :])
+
+    def _parameters_cell(self, history: list[str]) -> str:
+        return next((cell for cell in reversed(history) if is_parameters_cell(cell, self.declared)), "")
 
 
-def cell_key(info: Any) -> str:
-    return getattr(info, "cell_id", None) or info.raw_cell
+def set_by_a_cell(names: list[str]) -> str:
+    return (
+        f"A cell sets {', '.join(names)}, but figures/ holds only the published values."
+        " Make the change in the parameters cell, where the build can leave it out."
+    )
 
 
-def _note_start(info: Any) -> None:
-    if LiveParameters.latest:
-        LiveParameters.latest._running = cell_key(info)
-
-
-def _note_end(result: Any) -> None:
-    if LiveParameters.latest and result and result.success:
-        LiveParameters.latest._ran[cell_key(result.info)] = LiveParameters.latest.values()
-        LiveParameters.latest.cells.note(cell_key(result.info), result.info.raw_cell)
+def _history() -> list[str]:
+    """The source of each cell that has run, as it was typed."""
+    shell = get_ipython()
+    return shell.history_manager.input_hist_raw if shell and shell.history_manager else []

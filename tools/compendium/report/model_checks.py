@@ -8,6 +8,7 @@ import pandas as pd
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
+from episolve import InputError
 from episolve.model import Flow, Model
 from episolve.solve import Steps
 
@@ -81,7 +82,7 @@ def _at(model: Model, formula: sp.Expr, values: Mapping[str, float], people: Map
     known = {sp.Symbol(name): value for name, value in {"t": 0, **values}.items()}
     result = today.subs(state).subs(state).subs(known)  # twice, since a start may be a formula of the others
     if result.free_symbols:
-        raise ValueError(f"There is no value for {', '.join(sorted(map(str, result.free_symbols)))}.")
+        raise InputError(f"There is no value for {', '.join(sorted(map(str, result.free_symbols)))}.")
     return float(result)
 
 
@@ -124,7 +125,7 @@ def _compares_like(model: Model, compared: Mapping[str, str]) -> Answer:
         return None, "it is set against no counts"
     for column, x in compared.items():
         if x not in model.states:
-            raise ValueError(f"The model has no compartment or total {x!r}. It has {', '.join(model.states)}.")
+            raise InputError(f"The model has no compartment or total {x!r}. It has {', '.join(model.states)}.")
         if (column in DAILY_COUNTS) != (x in model.totals):
             kinds = ("a number of people", "a number a day")
             return False, f"{x}, {kinds[x in model.totals]}, is set against {column}, {kinds[column in DAILY_COUNTS]}"
@@ -134,7 +135,7 @@ def _compares_like(model: Model, compared: Mapping[str, str]) -> Answer:
 def _predicts(curve: pd.Series, counts: pd.Series) -> Answer:
     both = pd.DataFrame({"curve": curve, "counts": counts}).dropna()
     if not both["counts"].sum() > 0:
-        raise ValueError("The curve and the unseen counts have no day with a case in common.")
+        raise InputError("The curve and the unseen counts have no day with a case in common.")
     ratio = both["curve"].sum() / both["counts"].sum()
     rounded = float(f"{ratio:.2g}")
     return bool(0.5 <= ratio <= 2), f"over {len(both)} later days the model gives {rounded:g} times the counts"

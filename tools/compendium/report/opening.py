@@ -1,13 +1,15 @@
 """The first call of every notebook."""
 
 import gc
+import os
 from typing import Any
 
+from compendium.project.errors import ParameterError
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import check_parameters, departures
-from compendium.project.paths import VALUES_KEY, is_interactive, output_folder, project_root
-from compendium.report.brief_errors import shorten_refusals
-from compendium.report.live_parameters import LiveParameters
+from compendium.project.paths import FOR_FIGURES, PUBLISHING, is_interactive, output_folder, project_root
+from compendium.report.folder import clear
+from compendium.report.live_parameters import LiveParameters, set_by_a_cell
 from compendium.report.outputs import Report
 from compendium.report.text import RUN_ALL, hint
 from episolve.solve import current_engine, use_engine
@@ -15,13 +17,19 @@ from episolve.solve import current_engine, use_engine
 
 def start(name: str, namespace: dict[str, Any]) -> Report:
     """Check the parameters in `namespace`, choose the engine, and open the report of the notebook `name`."""
-    gc.freeze()  # or every collection walks the imported libraries again
-    if is_interactive():
-        shorten_refusals()
+    if not is_interactive():
+        gc.freeze()  # or every collection walks the imported libraries again
+    notebook = Notebook(project_root() / "notebooks" / f"{name}.py")
+    is_published = notebook.record.is_published or PUBLISHING in os.environ
     changed = check_parameters(name, namespace)
-    in_force = LiveParameters(Notebook(project_root() / "notebooks" / f"{name}.py"), namespace)
-    report = Report(output_folder(name), changed, is_interactive(), in_force=in_force)
-    _tell_values(in_force)
+    if changed and FOR_FIGURES in os.environ:
+        raise ParameterError(set_by_a_cell(list(changed)))
+    if is_interactive() and not is_published:  # it runs as it is written, whether or not that has been saved
+        changed = {}
+    parameters = LiveParameters(notebook, namespace)
+    clear(folder := output_folder(name))
+    report = Report(folder, changed, is_interactive(), in_force=parameters)
+    _tell_values(parameters, is_published)
     report.warn_of_changes()
     if "engine" in namespace:
         use_engine(namespace["engine"])
@@ -29,13 +37,9 @@ def start(name: str, namespace: dict[str, Any]) -> Report:
     return report
 
 
-def _tell_values(in_force: LiveParameters) -> None:
-    """Saved outputs outlive an edit of the parameters cell, so they say what made them."""
-    published = {name: each.default for name, each in in_force.declared.items()}
-    own = {name: str(value) for name, value in departures(in_force.values(), published).items()}
-    values = ", ".join(f"{name} = {value}" for name, value in own.items()) or "the published values"
-    hint(f"The outputs below were made with {values}. Have you changed a value since? {RUN_ALL}", {VALUES_KEY: own})
-
-
-if is_interactive():  # already, since the parameters cell can fail before `start` is reached
-    shorten_refusals()
+def _tell_values(parameters: LiveParameters, is_published: bool) -> None:
+    """Say which values made the outputs, since saved outputs outlive an edit of the parameters cell."""
+    published = {name: each.default for name, each in parameters.declared.items()}
+    own = departures(parameters.values, published) if is_published else parameters.values
+    values = ", ".join(f"{name} = {value!r}" for name, value in own.items()) or "the published values"
+    hint(f"The outputs below were made with {values}. Have you changed a value since? {RUN_ALL}")

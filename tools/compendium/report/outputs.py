@@ -9,9 +9,10 @@ import pandas as pd
 from compendium.claims import views
 from compendium.claims.ledger import Claims
 from compendium.claims.verdicts import Tested
-from compendium.project.parameters import READ_BY_LIBRARY
+from compendium.project.declaration import READ_BY_LIBRARY
 from compendium.report.caveats import Caveats
 from compendium.report.closing import Closing
+from compendium.report.departures import Departures
 from compendium.report.drawing import Drawing, Slider
 from compendium.report.figures import Drawn, compose, plotted_numbers
 from compendium.report.folder import Folder
@@ -27,17 +28,18 @@ from compendium.report.text import show
 class Report:
     """Shows a notebook's results and writes them to `folder`. `start` makes one.
 
-    `changed` holds the parameters that differ from the paper's, unless `in_force` is there to watch them as cells
-    run. A report is `live` where a person can move its sliders.
+    `changed` holds the parameters that differ from the paper's, and `in_force` all of them, as `start` found them.
+    A report is `live` where a person can move its sliders.
     """
 
     def __init__(
         self, folder: Path, changed: Mapping[str, object], live: bool, *, in_force: LiveParameters | None = None
     ) -> None:
         self._live = live
-        self._in_force = in_force
-        self._caveats = Caveats(folder, changed, in_force)
-        self._folder = Folder(folder, self._caveats.departures)
+        self._parameters = in_force
+        departures = Departures(in_force)
+        self._folder = Folder(folder, departures.check_file)
+        self._caveats = Caveats(self._folder, changed, departures, in_force)
         claims_file = in_force.notebook.claims if in_force else None
         self.claims = Claims(claims_file, self._show_verdicts, left_out=lambda: "data" in self._caveats.changed)
         self._closing = Closing(self._folder, self._caveats, self.claims, in_force)
@@ -45,7 +47,7 @@ class Report:
     @property
     def parameters(self) -> dict[str, Any]:
         """The values in force of the notebook's parameters."""
-        return self._in_force.values() if self._in_force else {}
+        return dict(self._parameters.values) if self._parameters else {}
 
     def figure(
         self,
@@ -73,7 +75,7 @@ class Report:
         if numbers is not None:
             self._folder.write(stem, numbers)
         figure = compose(title, panels, columns, height)
-        drawn = Drawn(figure, self._folder.path / stem, title, self._caption(stem, caption, note))
+        drawn = Drawn(figure, self._folder, stem, title, self._caption(stem, caption, note))
         if all(isinstance(panel, Plot) for panel in panels):
             drawn.plots = [panel.described() for panel in panels]  # type: ignore[attr-defined]
         drawn.show()
@@ -113,7 +115,7 @@ class Report:
 
     def parameter_table(self) -> None:
         """Show the values in force as one table. The options for reading a user's file are left out."""
-        declared = self._in_force.declared if self._in_force else {}
+        declared = self._parameters.declared if self._parameters else {}
         values = self.parameters
         rows = []
         for name, each in declared.items():
@@ -142,7 +144,7 @@ class Report:
         `on_release` is for a drawing too slow to follow the hand.
         """
         self._caveats.warn_if_outdated()
-        declared = self._in_force.declared if self._in_force else {}
+        declared = self._parameters.declared if self._parameters else {}
         whole = {}
         for name, given in sliders.items():
             slider = Slider(*given)
@@ -172,12 +174,14 @@ class Report:
         self._caveats.warn_of_changes()
 
     def _caption(self, stem: str, caption: str, note: str) -> str:
+        self._caveats.write_changes()
         return f"{note} {self._caveats.marked(caption, self._folder.path / f'{stem}.csv')}".strip()
 
     def _show_verdicts(self, tested: Sequence[Tested], causes: bool) -> None:
         if self._caveats.warn_if_outdated():
             return
         self._caveats.departures.check_verdicts(self.claims.tested.values())
+        self._caveats.write_changes()
         if causes:
             views.show_causes(tested)
         else:

@@ -82,10 +82,10 @@ def show(
     display(HTML(f'<div style="overflow-x: auto">{markup}</div>'))
 
 
-def hint(text: str, metadata: dict[str, Any] | None = None) -> None:
+def hint(text: str) -> None:
     """For a reader who has JupyterLab. The site leaves it out."""
     markup = f'<p class="{FOR_A_KERNEL} tex2jax_ignore mathjax_ignore"><i>{html.escape(text)}</i></p>'
-    display(HTML(markup), metadata=metadata)
+    display(HTML(markup))
 
 
 def notice(text: str) -> None:

@@ -3,8 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from compendium.project import published
 from compendium.project.differences import TOLERANCE
+from compendium.project.published import REMEDY
 from compendium.run.agreement import Agreement, short
 
 SHOWN = 5
@@ -21,7 +21,7 @@ def of_notebook(name: str, found: Agreement) -> list[str]:
     if found.starts_record:
         return [f"{name} is published for the first time, so there was nothing to compare it with."]
     if found.is_first:
-        return [f"{name} is an addition. It is not yet published, so it is not compared."]
+        return [f"{name} is an addition. It runs as it is written, and is not compared until `make publish`."]
     if found.differing:
         lines = [f"{name} differs from what was published, first in {found.first[:LONGEST_LINE]}"]
         if found.causes:
@@ -34,8 +34,6 @@ def of_notebook(name: str, found: Agreement) -> list[str]:
             lines.append(f"    Later outputs that differ too, perhaps as a result: {later}.")
         return lines
     lines = []
-    if found.altered:
-        lines.append(f"{name}: written again, as {listed(found.altered)} had been altered or lost.")
     if found.added:
         lines.append(f"{name} has additions to what was published, in {', '.join(found.added)}.")
     if found.redrawn:
@@ -51,7 +49,7 @@ def of_project(assessed: Mapping[str, Agreement]) -> list[str]:
         if names := [name for name, found in assessed.items() if found.fault == fault]:
             lines.append(f"Not compared, because the record of what was published is {fault}: {', '.join(names)}.")
     if any(found.fault for found in assessed.values()):
-        lines.append(f"    {published.REMEDY}")
+        lines.append(f"    {REMEDY}")
         lines.append("    Nothing was accepted. `make publish` would start a new record from today's results.")
     return lines
 
@@ -68,7 +66,7 @@ def _of_agreeing(agreeing: Sequence[Agreement]) -> str:
     )
 
 
-def ways_on(assessed: Mapping[str, Agreement]) -> list[str]:
+def next_steps(assessed: Mapping[str, Agreement]) -> list[str]:
     if not (differing := [name for name, found in assessed.items() if found.differing]):
         return []
     return [

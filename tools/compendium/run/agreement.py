@@ -6,11 +6,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from compendium.project import published
 from compendium.project.differences import Difference, file_differences, read_rows
-from compendium.project.notebooks import Notebook
-from compendium.project.provenance import checksum, files_by_name
-from compendium.run import causes
+from compendium.project.files import checksum, files_by_name
+from compendium.project.published import CHANGES, FORMAT, Record
 from compendium.run.likeness import same_picture
 
 
@@ -29,7 +27,6 @@ class Agreement:
     added: list[str] = field(default_factory=list)
     redrawn: list[str] = field(default_factory=list)
     unchanged: list[str] = field(default_factory=list)
-    altered: list[str] = field(default_factory=list)
 
     @property
     def agrees(self) -> bool:
@@ -40,36 +37,30 @@ class Agreement:
         return self.agrees and not (self.added or self.redrawn)
 
 
-def assess(notebook: Notebook, new: Path, last_built: Mapping[str, str]) -> Agreement:
-    """Of the outputs in `new`. `last_built` has the checksums of those that the last build left in figures/."""
-    if fault := published.fault(notebook):
-        return Agreement(fault=fault)
-    made = files_by_name(new)
-    record = published.record(notebook)
-    listed = record.get("outputs", {})
+def assess(record: Record, new: Path, changes: list[str]) -> Agreement:
+    """Compare the outputs in `new` with the `record`. `changes` names what has changed in their sources."""
+    if not record.exists:
+        return Agreement(fault=record.fault, is_first=not record.is_published)
+    made, listed = files_by_name(new), record.outputs
     # Where the published file is lost, a new one with its checksum is as good.
     intact = {name: made[name] for name in listed if checksum(new / name) == listed[name]}
-    intact |= published.intact_outputs(notebook)
-    if not (record or intact):
-        return Agreement(is_first=True)
+    intact |= record.intact_outputs()
     if any(name.endswith(".csv") for name in listed.keys() - intact.keys()):
         return Agreement(fault="damaged")
 
     found = file_differences(made, intact)
     differing = sorted((name for name in found if found[name].matters), key=lambda name: _time_made(new / name))
-    changes = causes.changes_since(notebook)
-    unchanged = _unchanged(found, made, intact, same_sources=not changes and "code" in record)
-    pictures = [name for name in made if name.endswith(".png") and (name in listed or name in intact)]
+    unchanged = _unchanged(found, made, intact, same_sources=not changes)
+    pictures = [name for name in made if name.endswith(".png") and name in listed]
     return Agreement(
-        counts=_counts(new, listed or intact),
+        counts=_counts(new, listed),
         largest=max((each.size for each in found.values() if not each.matters), default=0),
         differing=differing,
         first=_first_change(new, differing[0], found) if differing else "",
         causes=changes if differing else [],
         added=[name for name in found if found[name].is_extended and (name in intact or name not in listed)],
         redrawn=[name for name in pictures if name not in unchanged],
-        unchanged=unchanged,
-        altered=[name for name in listed if _is_altered(notebook.figures / name, new / name, listed, last_built)],
+        unchanged=unchanged if record.format == FORMAT else [],  # the format also says how a CSV is encoded
     )
 
 
@@ -89,14 +80,6 @@ def _unchanged(
     return unchanged
 
 
-def _is_altered(present: Path, new: Path, listed: Mapping[str, str], last_built: Mapping[str, str]) -> bool:
-    """Whether something other than a build changed or removed a file of figures/."""
-    found = checksum(present)
-    if last_built:
-        return found not in (last_built.get(present.name), listed.get(present.name))
-    return found is None or found not in (listed.get(present.name), checksum(new))
-
-
 def _time_made(file: Path) -> float:
     return file.stat().st_mtime_ns if file.exists() else math.inf
 
@@ -104,8 +87,8 @@ def _time_made(file: Path) -> float:
 def _first_change(new: Path, earliest: str, found: Mapping[str, Difference]) -> str:
     """A notebook's own account comes first: by its end, its caveats have changed every verdict's words."""
     name, where = earliest, found[earliest].where
-    if (new / published.CHANGES).exists():
-        name, where = read_rows(new / published.CHANGES)[1]
+    if (new / CHANGES).exists():
+        name, where = read_rows(new / CHANGES)[1]
     size = found[name].size
     return f"{name} by {short(size)}, at {where}" if math.isfinite(size) else f"{name} {where}"
 

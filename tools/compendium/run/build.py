@@ -4,33 +4,35 @@ import functools
 import shutil
 import sys
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Future
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
-from compendium.project import published
-from compendium.project.edits import edited_values, source_at_baseline
+from compendium.project.cells import as_document
 from compendium.project.errors import CompendiumError, NotebookError
+from compendium.project.files import checksum, files_by_name
 from compendium.project.notebooks import Notebook, all_notebooks, copies
 from compendium.project.paths import FOR_FIGURES, PUBLISHING
-from compendium.project.provenance import baseline_provenance, checksums
-from compendium.run import account, own_values, replacing, staleness
+from compendium.project.published import Record
+from compendium.run import account, causes, inside, staleness
 from compendium.run.agreement import Agreement, assess
-from compendium.run.baseline import edits_notice, record_baseline
-from compendium.run.outputs import is_output_name, rescue
-from compendium.run.tidying import tidy_up
+from compendium.run.likeness import same_notebook
+from compendium.run.publishing import plan_record
+from compendium.run.tidying import our_outputs, tidy_up
 from compendium.run.workers import Job, Workers
-from compendium.run.writer import PROJECT_DRAFTS, Writer, writer_at
+from compendium.run.writer import Writer, dated_as, project_writer
+
+EXECUTED = ".build/executed"  # each notebook as the build executed it, also where the user's .ipynb is left alone
 
 
 def build(root: Path, *, force: bool = False, jobs: int | None = None, publish: bool = False) -> None:
     """Bring the project `root` up to date, and say whether it agrees. A notebook that fails keeps its earlier outputs.
 
-    To `publish` is to accept the results as those that later builds are compared with. A project's first build does.
+    To `publish` is to execute every notebook, and to record the results as those that later builds are compared with.
     """
     notebooks = all_notebooks(root)
-    tell(notebooks, update(notebooks, force=force, jobs=jobs, publish=publish or not published.names(root)))
+    tell(notebooks, update(notebooks, force=force or publish, jobs=jobs, publish=publish))
 
 
 def build_file(file: Path, root: Path, *, force: bool = False) -> None:
@@ -45,31 +47,36 @@ def build_file(file: Path, root: Path, *, force: bool = False) -> None:
 
 
 def tell(notebooks: Sequence[Notebook], assessed: dict[str, Agreement]) -> None:
-    notices = list(filter(None, map(edits_notice, notebooks)))
+    notices = [line for notebook in notebooks for line in _of_users_work(notebook)]
     if own := [copy.source.name for copy in copies(notebooks[0].root)]:
         notices.append(f"Your own copies are left alone, and are not built, tested or scored: {', '.join(own)}.")
-    print(*notices, *account.of_project(assessed), *account.ways_on(assessed), sep="\n")
+    print(*notices, *account.of_project(assessed), *account.next_steps(assessed), sep="\n")
+
+
+def _of_users_work(notebook: Notebook) -> Iterator[str]:
+    """Say what the build has left alone, and how the user can have ours."""
+    number, held_back = notebook.name[:2], staleness.held_back(notebook)
+    if edited := ", ".join(f"{name} = {text}" for name, text in notebook.edited_values.items()):
+        yield f"{notebook.source.name} has your edits: {edited}. They are kept, and figures/ holds the paper's values."
+        yield f"    `make run NB={number}` runs yours; `make reset NB={number}` puts the paper's back in the notebook."
+    if cells := len(as_document(notebook.written).cells) - len(as_document(notebook.text).cells):
+        yield f"{notebook.source.name}: your own cells among the exercises are kept, and not run or shared ({cells})."
+    if saved := [name for name in held_back if name.startswith("notebooks/")]:
+        yield f"{saved[0]} is as you saved it. The build's own is in {EXECUTED}/."
+        if notebook.record.is_published and not edited:
+            yield f"    `make reset NB={number}` puts the published outputs there, and keeps a copy of yours."
+    if outputs := [name for name in held_back if name not in saved]:
+        yield f"We did not write {account.listed(outputs)}, so it stays. Move it away, and `make` writes ours."
 
 
 def update(
     notebooks: Sequence[Notebook], *, force: bool = False, jobs: int | None = None, publish: bool = False
 ) -> dict[str, Agreement]:
     """Execute those of a project's `notebooks` that are due. Returns how each agreed when it was last executed."""
-    root = notebooks[0].root
-    with writer_at(root, PROJECT_DRAFTS) as writer:
-        for leftover in root.glob(".build/staging-*"):  # of release 78fe589
-            shutil.rmtree(leftover, ignore_errors=True)
-        tidy_up(root, publish)
-        record_baseline(root)
-        this_build = _Build(writer, force, publish)
-        try:
-            this_build.run(notebooks, jobs)
-        finally:
-            if publish and published.names(root):
-                published.write_names(root, published.names(root))
-    stamped = {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
-    # That a file was written again is news only in the build that wrote it.
-    return {name: found if name in this_build.built else replace(found, altered=[]) for name, found in stamped.items()}
+    with project_writer(notebooks[0].root) as writer:
+        tidy_up(writer, publish)
+        _Build(writer, force, publish).run(notebooks, jobs)
+    return {notebook.name: Agreement(**staleness.read_stamp(notebook)["agreement"]) for notebook in notebooks}
 
 
 @dataclass
@@ -77,7 +84,6 @@ class _Build:
     writer: Writer
     force: bool
     publish: bool
-    built: set[str] = field(default_factory=set)
 
     def run(self, notebooks: Sequence[Notebook], jobs: int | None) -> None:
         stale = list(filter(self._is_due, notebooks))
@@ -97,8 +103,7 @@ class _Build:
             raise CompendiumError(f"Not built: {', '.join(failed)}. Their earlier outputs are unchanged.")
 
     def _is_due(self, notebook: Notebook) -> bool:
-        is_unpublished = self.publish and not staleness.read_stamp(notebook).get("is_published")
-        return self.force or is_unpublished or not staleness.is_current(notebook)
+        return self.force or not staleness.is_current(notebook, self.writer.ledger)
 
     def _update(self, notebook: Notebook, awaited: list[Future[bool]], workers: Workers, job: Job) -> bool:
         if not all(future.result() for future in awaited):
@@ -108,63 +113,68 @@ class _Build:
             return True
         workers.say(f"{notebook.name} started")
         began = time.monotonic()
-        provenance = baseline_provenance(notebook)
         staleness.mark_started(notebook)
-        new = self.writer.scratch()
-        draft = self.writer.scratch() / notebook.executed.name
         try:
-            self._execute(notebook, new, draft, job)
-            found = assess(notebook, new, staleness.read_stamp(notebook).get("outputs", {}))
-            plan = self._plan(notebook, new, draft, found)
-            _rescue_own_work(notebook, new, plan, workers)
-            self.writer.replace(plan)
+            sources = causes.sources_now(notebook)
+            new, draft = self._execute(notebook, sources, job)
+            changes = causes.changes_between(notebook.record, sources)
+            found = assess(notebook.record, new, changes)
+            made = self._plan_outputs(notebook, new, draft, found, changes)
+            checksums = {file.relative_to(notebook.root).as_posix(): checksum(made[file]) for file in made}
+            with self.writer.turn:  # each record adds to the same list and baseline
+                read = inside.data_read(new)
+                record = plan_record(notebook, sources, made, read, self.writer) if self.publish else {}
+                self.writer.replace(
+                    {**dict.fromkeys(our_outputs(notebook, self.writer)), **made, **record}, asked=record
+                )
         except CompendiumError as error:
             traceback = error.traceback if isinstance(error, NotebookError) else ""
             workers.say(f"{traceback}\n\n{error}\n".lstrip())
             return False
-        notebook.figures.mkdir(parents=True, exist_ok=True)
-        if source_at_baseline(notebook.source) != notebook.source.read_text(encoding="utf-8"):
-            notebook.source.touch()  # Jupytext refuses an .ipynb that is newer than its .py and has other cells
         if self.publish:
             found = _accepted(notebook, found, workers)
         seconds = round(time.monotonic() - began, 1)
-        staleness.mark_built(notebook, provenance, seconds=seconds, agreement=asdict(found), is_published=self.publish)
-        self.built.add(notebook.name)
+        staleness.mark_built(notebook, sources, made=checksums, seconds=seconds, agreement=asdict(found))
         workers.say(f"{notebook.name} built in {seconds:.0f} s")
         return True
 
-    def _execute(self, notebook: Notebook, new: Path, draft: Path, job: Job) -> None:
-        """The outputs go to the folder `new`, and the executed notebook to `draft`."""
-        # Imported late: Jupyter takes a second to load, which a build with nothing to do should not pay.
+    def _execute(self, notebook: Notebook, sources: Record, job: Job) -> tuple[Path, Path]:
+        """Return a folder of the notebook's outputs, and its executed .ipynb."""
+        # Imported late: papermill takes a second to load, which a build with nothing to do should not pay.
         from compendium.run import document
         from compendium.run.execute import execute
 
+        new, draft = self.writer.scratch(), self.writer.draft("")
         executed = execute(
             notebook.source,
             new,
             root=notebook.root,
             folder=notebook.root,
             shown_as=f"figures/{notebook.name}",
-            variables={FOR_FIGURES: "1", PUBLISHING: "1" if self.publish else ""},
+            variables={FOR_FIGURES: "1", **({PUBLISHING: "1", **inside.watching(new)} if self.publish else {})},
             job=job,
-            text=source_at_baseline(notebook.source),
+            text=sources.source,
         )
         document.write(executed, draft)
         if notebook.claims.exists() and not (new / "claims.csv").exists():
             raise CompendiumError(
                 f"{notebook.name} never judges data/claims/{notebook.claims.name}: end it with `report.judge()`."
             )
+        return new, draft
 
-    def _plan(self, notebook: Notebook, new: Path, draft: Path, found: Agreement) -> replacing.Plan:
-        plan = replacing.of_outputs(notebook, new, found)
-        if edited_values(notebook.source):
-            own_values.set_aside_and_mark(notebook, draft)
-            plan[notebook.executed] = notebook.executed if own_values.is_users_own_run(notebook) else draft
-        else:
-            plan |= replacing.of_executed(notebook, draft, found)
-        if self.publish:
-            return plan | replacing.of_record(notebook, plan, self.writer.scratch())
-        return plan | replacing.of_copies(notebook)
+    def _plan_outputs(
+        self, notebook: Notebook, new: Path, draft: Path, found: Agreement, changes: list[str]
+    ) -> dict[Path, Path]:
+        """Say which file is to stand in each place. What has not changed keeps its published bytes."""
+        record = notebook.record
+        kept = {name: file for name, file in record.intact_outputs().items() if name in found.unchanged}
+        executed = record.intact(f"notebooks/{notebook.executed.name}")
+        if executed and found.is_as_published and (not changes or same_notebook(executed, draft)):
+            shutil.copyfile(executed, draft)
+        (notebook.root / EXECUTED).mkdir(exist_ok=True)
+        shutil.copyfile(draft, notebook.root / EXECUTED / notebook.executed.name)
+        outputs = {notebook.figures / name: file for name, file in (files_by_name(new) | kept).items()}
+        return outputs | {notebook.executed: dated_as(notebook.source, draft)}
 
 
 def _priority(notebook: Notebook) -> tuple[int, float, int]:
@@ -173,30 +183,13 @@ def _priority(notebook: Notebook) -> tuple[int, float, int]:
     return ("paper", "tool", "overview").index(notebook.role), -seconds, -notebook.source.stat().st_size
 
 
-def _rescue_own_work(notebook: Notebook, new: Path, plan: replacing.Plan, workers: Workers) -> None:
-    """Keep a copy of whatever the build is about to replace, if it may be a person's."""
-    from compendium.run.document import has_own_edits
-
-    is_replaced = plan[notebook.executed] != notebook.executed
-    if is_replaced and own_values.values_behind(notebook.executed):
-        copy = rescue(notebook.executed, notebook.root)
-        workers.say(f"{notebook.executed.name} had outputs of your own values. They are kept in {copy}.")
-    elif is_replaced and has_own_edits(notebook.executed, notebook.source):
-        copy = rescue(notebook.executed, notebook.root)
-        workers.say(f"{notebook.executed.name} had cells that its .py lacks. They are kept in {copy}.")
-    built_before = staleness.read_stamp(notebook).get("outputs", {})
-    for name in sorted(checksums(notebook.figures).keys() - checksums(new).keys()):
-        if name not in built_before and not is_output_name(name):
-            copy = rescue(notebook.figures / name, notebook.root)
-            workers.say(f"figures/{notebook.name}/{name} is no output of the notebook. It is kept in {copy}.")
-
-
 def _accepted(notebook: Notebook, found: Agreement, workers: Workers) -> Agreement:
     """Say what is being accepted. Returns how the notebook stands to its new record."""
     if not found.is_first:
         for line in account.of_notebook(notebook.name, found):
             workers.say(line)
-    workers.say(f"{notebook.name} is now published as built.")
+    data = f", with the data that it read: {', '.join(notebook.record.data)}" if notebook.record.data else ""
+    workers.say(f"{notebook.name} is now published as built{data}.")
     if found.fault or found.is_first:
         return Agreement(is_first=True, starts_record=True)
-    return replace(found, differing=[], added=[], redrawn=[], altered=[])
+    return replace(found, differing=[], added=[], redrawn=[])

@@ -1,37 +1,32 @@
 """What a notebook's results rest on, and which of it has changed since they were published."""
 
 import difflib
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import replace
 
-from compendium.project import published
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import checksum, code_checksums, files_in
+from compendium.project.provenance import code_checksums, data_checksums, papers_digest
+from compendium.project.published import FORMAT, Record
 
-DIGITS = 12  # of a checksum, which here only has to tell one version of a file from the next
-
-
-def sources(notebook: Notebook) -> dict[str, Any]:
-    """For the record: the notebook and its claims in full, and the checksums of the data and the code."""
-    data = {file.relative_to(notebook.root).as_posix(): checksum(file) for file in files_in(notebook.root / "data")}
-    return {
-        "files": published.sources_now(notebook),
-        "data": {name: str(sum_)[:DIGITS] for name, sum_ in data.items() if not name.startswith("data/claims/")},
-        "code": {name: str(sum_)[:DIGITS] for name, sum_ in code_checksums().items()},
-    }
+DIGITS = 12  # of the code's checksums, which only have to tell one version of a file from the next
 
 
-def changes_since(notebook: Notebook) -> list[str]:
-    """The nearest to the results come first. An older record lacks some of this, and then says less."""
-    then = published.record(notebook)
-    now = sources(notebook)
-    changes = []
-    for name, lines in then.get("files", {}).items():
-        if now["files"].get(name) != lines:
-            changes.append(_first_edit(name, lines, now["files"].get(name, [])))
-    for kind in ("data", "code"):
-        changes += _changed_files(then.get(kind, now[kind]), now[kind])
-    return changes
+def sources_now(notebook: Notebook) -> Record:
+    """Take down all that a run of the notebook would rest on, as a record that has no results yet."""
+    blank = Record(notebook.root, notebook.name, is_published=True, format=FORMAT)
+    files = notebook.sources
+    data = {name: str(sum_) for name, sum_ in data_checksums(notebook).items() if name not in files}
+    code = {name: str(sum_)[:DIGITS] for name, sum_ in code_checksums().items()}
+    return replace(blank, files=files, data=data, code=code, papers=papers_digest(notebook))
+
+
+def changes_between(then: Record, now: Record) -> list[str]:
+    """Name what has changed, the nearest to the results first."""
+    edited = [name for name in then.files | now.files if then.files.get(name) != now.files.get(name)]
+    changes = [_first_edit(name, then.files.get(name, []), now.files.get(name, [])) for name in edited if then.files]
+    changes += [name for name, sum_ in then.data.items() if not now.data.get(name, "").startswith(sum_)]
+    changes += ["the papers' outputs"] * (then.papers != now.papers)
+    return changes + sorted(name for name in then.code | now.code if then.code.get(name) != now.code.get(name))
 
 
 def _first_edit(name: str, then: Sequence[str], now: Sequence[str]) -> str:
@@ -50,7 +45,3 @@ def _first_edit(name: str, then: Sequence[str], now: Sequence[str]) -> str:
 
 def _is_code(line: str) -> bool:
     return line.strip()[:1] not in ("", "#")
-
-
-def _changed_files(then: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
-    return sorted(name for name in {*then, *now} if then.get(name) != now.get(name))

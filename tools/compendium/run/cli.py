@@ -13,11 +13,11 @@ from compendium.project.errors import CompendiumError
 from compendium.project.notebooks import Notebook, all_notebooks, find_notebook
 from compendium.project.paths import BUNDLED, project_root
 from compendium.run.assignments import by_name, split_assignments, unquote
+from compendium.run.inside import skip_slow_grammar
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    # jsonschema does without this module, which spends a second on a grammar that notebooks never use.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+    skip_slow_grammar()
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # Greek letters in a Windows pipe
@@ -61,7 +61,9 @@ def _parser() -> argparse.ArgumentParser:
     build.set_defaults(action=_build)
     check = commands.add_parser("check", help="recompute everything in a scratch folder; fail unless it all agrees")
     check.set_defaults(action=_check)
-    publish = commands.add_parser("publish", help="build, and accept the results as the published ones")
+    publish = commands.add_parser(
+        "publish", help="execute every notebook, and record the results as the published ones"
+    )
     publish.set_defaults(action=_build, folder=None, force=False, file=None)
 
     run = commands.add_parser("run", help="run one notebook with other parameters", add_help=False)
@@ -85,8 +87,10 @@ def _parser() -> argparse.ArgumentParser:
         command.set_defaults(action=_put_back)
     lab = commands.add_parser("lab", help="open the notebooks in JupyterLab", epilog="Other options go to JupyterLab.")
     lab.set_defaults(action=_lab)
-    site = commands.add_parser("site", help="turn the executed notebooks and docs/ into site/")
+    site = commands.add_parser("site", help="turn the published notebooks and the manual into site/")
     site.set_defaults(action=_site)
+    clean = commands.add_parser("clean", help="remove from site/ the files that `site` wrote")
+    clean.set_defaults(action=_clean)
     return parser
 
 
@@ -132,8 +136,8 @@ def _experiment(options: argparse.Namespace, rest: list[str]) -> None:
 
 
 def _put_back(options: argparse.Namespace, _: list[str]) -> None:
-    from compendium.run.baseline import reset, restore
     from compendium.run.build import build
+    from compendium.run.putting_back import reset, restore
 
     notebook = find_notebook(_own_project(), options.notebook, or_published=options.command == "restore")
     print(reset(notebook) if options.command == "reset" else restore(notebook), flush=True)
@@ -151,6 +155,12 @@ def _site(_: argparse.Namespace, __: list[str]) -> None:
     from compendium.run.site import site
 
     print(f"Open {site(_own_project())}")
+
+
+def _clean(_: argparse.Namespace, __: list[str]) -> None:
+    from compendium.run.site import remove_site
+
+    remove_site(_own_project())
 
 
 def _own_project() -> Path:

@@ -1,18 +1,16 @@
 """What a run changed, as text for the terminal, as comparison.csv and as one page that stands alone."""
 
 import base64
-import csv
 from collections.abc import Sequence
 from html import escape
 from pathlib import Path
 from typing import Any
 
-from compendium.project import published
 from compendium.project.comparison import COLUMNS, Row
 from compendium.project.differences import file_differences
+from compendium.project.files import files_by_name
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import files_by_name
-from compendium.project.spreadsheets import inert
+from compendium.project.spreadsheets import write_rows
 from compendium.run.document import figures_in
 
 TABLE, PAGE = "comparison.csv", "comparison.html"
@@ -55,21 +53,20 @@ def as_text(rows: Sequence[Row]) -> str:
 def write(notebook: Notebook, rows: Sequence[Row], folder: Path, executed: Any) -> None:
     """Add the table and the page to `folder`, which holds the outputs of the `executed` notebook."""
     ours = files_by_name(folder)
-    theirs = published.intact_outputs(notebook) or files_by_name(notebook.figures)
+    theirs = notebook.outputs()
     stems = {Path(name).stem for name in ours | theirs if name.endswith(".png")}
     differences = file_differences(ours, theirs).items()
     changed = {Path(name).stem for name, each in differences if each.matters or each.is_extended} & stems
     order, about = sorted(changed, key=lambda stem: (not stem.startswith("fig_"), stem)), figures_in(executed)
     pairs = [_section(stem, about.get(stem, {}), theirs, ours) for stem in order]
-    summary = f"{len(changed)} of {len(stems)} figures changed." if published.has_outputs(notebook) else UNBUILT
+    summary = f"{len(changed)} of {len(stems)} figures changed." if notebook.has_outputs else UNBUILT
     markup = "".join(f"<tr><td>{'</td><td>'.join(map(escape, row.texts()))}</td></tr>" for row in rows)
     head = f"<tr><th>{'</th><th>'.join(COLUMNS)}</th></tr>"
     title = escape(f"{notebook.name}: your run beside the paper")
     page = TEMPLATE.format(title=title, rows=head + markup, summary=summary, pairs="\n".join(pairs))
     (folder / PAGE).write_text(page, encoding="utf-8")
-    with (folder / TABLE).open("w", encoding="utf-8", newline="") as stream:
-        cells = ([inert(cell) for cell in (*row, row.change.removesuffix("%").replace(",", ""))] for row in rows)
-        csv.writer(stream, lineterminator="\n").writerows([[*Row._fields, "change, %"], *cells])
+    cells = ([*row, row.change.removesuffix("%").replace(",", "")] for row in rows)
+    write_rows(folder / TABLE, [[*Row._fields, "change, %"], *cells])
 
 
 def _section(stem: str, about: dict[str, Any], theirs: dict[str, Path], ours: dict[str, Path]) -> str:

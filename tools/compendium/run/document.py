@@ -8,58 +8,22 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import jupytext
 import nbformat
 from nbformat import NotebookNode
 
-from compendium.project.cells import AUDIT, parts_of
-from compendium.project.errors import CompendiumError
+from compendium.project.cells import AUDIT, PAIRING, parts_of
+from compendium.project.files import digest
 from compendium.project.paths import PACKAGE, SOLVERS
-from compendium.project.provenance import digest
 
-STAMP = "built_from"  # notebook metadata: a digest of the cells as the build wrote them
-KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
-# As in notebooks/jupytext.toml. Jupytext would add them to a notebook that lacks them.
-PAIRING = {"cell_metadata_filter": "tags,-all", "notebook_metadata_filter": "kernelspec,compendium,-all"}
 STYLER_ID = re.compile(r"\bT_[0-9a-f]{5}(?![0-9a-z])")
 CELL_FILE = re.compile(r"\S*ipykernel_\d+[/\\]\d+\.py")
 ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+(?=>)")
-
-
-def read_source(source: Path, text: str | None = None) -> NotebookNode:
-    try:
-        document = jupytext.reads(text or source.read_text(encoding="utf-8"), fmt="py:percent")
-    except Exception as error:  # YAML, Unicode and jupytext's own
-        raise CompendiumError(f"{source.name} cannot be read as a notebook: {error}") from None
-    document.metadata.setdefault("kernelspec", nbformat.from_dict(KERNELSPEC))
-    return document
-
-
-def read(executed: Path) -> NotebookNode:
-    return nbformat.read(executed, as_version=4)
-
-
-def cells_of(document: NotebookNode) -> list[tuple[str, str]]:
-    """What a person wrote, without what a kernel added."""
-    return [(cell.cell_type, cell.source.strip()) for cell in document.cells if cell.source.strip()]
 
 
 def figures_in(document: Any) -> dict[str, dict[str, Any]]:
     """The title, caption and axes of each figure that an executed notebook shows, by its name."""
     outputs = (output for cell in document["cells"] for output in cell.get("outputs", []))
     return {about["name"]: about for output in outputs if (about := output.get("metadata", {}).get("compendium"))}
-
-
-def has_own_edits(executed: Path, source: Path) -> bool:
-    """Whether the .ipynb has cells that are neither in the .py nor as the build left them."""
-    if not executed.exists():
-        return False
-    try:
-        document = read(executed)
-    except Exception:  # a merge conflict, say: there may be work in it
-        return True
-    cells = cells_of(document)
-    return digest(cells) != document.metadata.get(STAMP) and cells != cells_of(read_source(source))
 
 
 def tidy(document: NotebookNode, paths: Mapping[Path, str]) -> NotebookNode:
@@ -76,7 +40,7 @@ def tidy(document: NotebookNode, paths: Mapping[Path, str]) -> NotebookNode:
 
     kept = {key: document.metadata[key] for key in ("kernelspec", "compendium") if key in document.metadata}
     language = {"name": "python", "file_extension": ".py", "pygments_lexer": "ipython3"}
-    metadata = {**kept, "jupytext": PAIRING, "language_info": language, STAMP: digest(cells_of(document))}
+    metadata = {**kept, "jupytext": PAIRING, "language_info": language}
     document.metadata = nbformat.from_dict(metadata)
     seen: Counter[str] = Counter()
     for cell, part in zip(document.cells, parts_of(document.cells), strict=True):

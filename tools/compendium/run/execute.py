@@ -2,6 +2,7 @@
 
 import logging
 import re
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,13 +10,16 @@ from typing import Any
 import papermill
 from nbformat import NotebookNode
 
+from compendium.project.cells import as_document
 from compendium.project.errors import NotebookError
-from compendium.run.document import read_source, tidy
+from compendium.project.paths import SOURCE
+from compendium.run.document import tidy
 from compendium.run.kernel import started_kernel
 from compendium.run.workers import Job
 
 COLOUR = re.compile(r"\x1b\[[0-9;]*m")
 SHOWN_LINES = 6
+PATIENCE = 300  # seconds for a kernel to start, or for its output to arrive, on a busy machine
 
 # It warns of "unknown" parameters that it merely cannot parse. Ours are checked before it sees them.
 logging.getLogger("papermill").setLevel(logging.CRITICAL)
@@ -35,7 +39,8 @@ def execute(
 ) -> NotebookNode:
     """Run `source` of project `root`, or `text` in its stead, in `folder`. Files go to `out`, shown as `shown_as`."""
     job = job or Job()
-    document = read_source(source, text)
+    text = text or source.read_text(encoding="utf-8")
+    document = as_document(text)
     current, code_cells = None, [cell.id for cell in document.cells if cell.cell_type == "code"]
 
     def on_cell_execute(cell: NotebookNode, **_: Any) -> None:
@@ -44,7 +49,12 @@ def execute(
         job.progress(code_cells.index(cell.id) / len(code_cells) if cell.id in code_cells else None)
 
     environment = {"COMPENDIUM_HOME": str(root), "COMPENDIUM_OUT": str(out), **(variables or {})}
-    with started_kernel(folder, environment) as kernel, job.on_stop(kernel.process.kill):
+    with (
+        tempfile.TemporaryDirectory() as private,
+        started_kernel(folder, environment | {SOURCE: str(Path(private, source.name))}) as kernel,
+        job.on_stop(kernel.kill),
+    ):
+        Path(private, source.name).write_text(text, encoding="utf-8")
         try:
             executed = papermill.execute_notebook(
                 document,
@@ -54,7 +64,8 @@ def execute(
                 progress_bar=False,
                 record_timing=False,
                 request_save_on_cell_execute=False,
-                start_timeout=300,
+                start_timeout=PATIENCE,
+                iopub_timeout=PATIENCE,
                 on_cell_execute=on_cell_execute,
             )
         except papermill.PapermillExecutionError as error:

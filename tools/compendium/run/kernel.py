@@ -9,7 +9,6 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import psutil
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from jupyter_core.utils import run_sync
@@ -32,6 +31,7 @@ SPEC = {
 OPTIONS = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
 # Windows has no Unix sockets. There each kernel would warn that its traffic, which stays on the machine, is plain TCP.
 OPTIONS.append("--IPKernelApp.log_level=ERROR")
+OPTIONS.append("--IPKernelApp.exec_lines=__import__('compendium.run.inside', fromlist=['']).prepare()")
 warnings.filterwarnings("ignore", "Proactor event loop does not implement add_reader")  # pyzmq copes by itself
 LONGEST_SOCKET_FOLDER = 80  # a Unix socket's whole path must fit in about 100 bytes
 
@@ -50,9 +50,9 @@ class Manager(AsyncKernelManager):
         self.opened = super().client(**options)
         return self.opened
 
-    @property
-    def process(self) -> Any:
-        return getattr(self.provisioner, "process", None)
+    def kill(self) -> None:
+        if self.provisioner:
+            run_sync(self.provisioner.kill)()
 
 
 @contextlib.contextmanager
@@ -72,12 +72,4 @@ def started_kernel(folder: Path, variables: Mapping[str, str]) -> Iterator[Manag
         finally:
             if manager.opened:
                 manager.opened.stop_channels()
-            # A polite shut-down takes a second. Only joblib's workers need it, to free their shared memory.
-            run_sync(manager.shutdown_kernel)(now=not _has_children(manager.process.pid))
-
-
-def _has_children(pid: int) -> bool:
-    try:
-        return bool(psutil.Process(pid).children())
-    except psutil.Error:
-        return False
+            run_sync(manager.shutdown_kernel)()

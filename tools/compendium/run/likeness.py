@@ -29,7 +29,7 @@ def _shows(shades: int) -> int:
 
 
 def same_notebook(one: Path, other: Path) -> bool:
-    """The name of the engine does not count."""
+    """Whether two executed notebooks have the same words and pictures. The name of the engine does not count."""
     try:
         first = _words_and_pictures(one)
         second = _words_and_pictures(other)
@@ -41,6 +41,6 @@ def same_notebook(one: Path, other: Path) -> bool:
 
 
 def _words_and_pictures(executed: Path) -> list[str]:
-    """They alternate."""
+    """Split a notebook's JSON into its text and its pictures, which alternate."""
     text = json.dumps(json.loads(executed.read_text(encoding="utf-8")), sort_keys=True)
     return PNG.split(ENGINE.sub("", text))

@@ -1,24 +1,17 @@
 """Put a run's files in a folder of the user's, replacing an earlier run's and nothing else."""
 
 import os
-import re
-import shutil
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from compendium.project.errors import CompendiumError
-from compendium.project.provenance import checksum, checksums
-from compendium.project.records import read_record, write_record
-from compendium.run.writer import Writer, is_inside
+from compendium.project.files import checksum, checksums, is_inside, read_json, write_json
+from compendium.run.writer import Writer
 
 FORMAT = 1  # of run.json and sweep.json
-OUTPUT_NAME = re.compile(r"(fig_\d\w*|table_\d\w*|extra_\w+)\.(png|pdf|csv)|(claims|results|changes)\.csv|errata\.md")
 PROTECTED = ("notebooks", "figures", "data")
-
-
-def is_output_name(name: str) -> bool:
-    return OUTPUT_NAME.fullmatch(name) is not None
+REMEDY = "Move that away, or choose another folder."
 
 
 def check_place(out: Path, root: Path) -> None:
@@ -34,39 +27,32 @@ def check_place(out: Path, root: Path) -> None:
         raise CompendiumError(f"Cannot write to {out}: {nearest} is not a writable folder.")
 
 
-def earlier_outputs(record: Path, coming: Iterable[str]) -> list[Path]:
-    """The files that `record` lists. Refuses if replacing them, or adding `coming`, would lose work."""
-    out, earlier = record.parent, read_record(record)
+def earlier_outputs(writer: Writer, record: Path, coming: Iterable[str]) -> list[Path]:
+    """Return the files that an earlier run's `record` lists. Refuses if any, or any `coming`, is the user's."""
+    earlier = read_json(record)
     if record.exists() and (earlier.get("format") != FORMAT or not isinstance(earlier.get("outputs"), dict)):
         raise CompendiumError(f"{record} is not a record that this version wrote. Choose another folder.")
-    listed = {name: sum_ for name, sum_ in earlier.get("outputs", {}).items() if is_inside(name)}
-    names = sorted(name for name in {*listed, *coming} if os.path.lexists(out / name))
-    if foreign := [name for name in names if name not in listed or checksum(out / name) != listed[name]]:
-        raise CompendiumError(
-            f"{out} holds {', '.join(foreign)}, which you added or changed. Move that away, or choose another folder."
-        )
-    return [out / name for name in names]
+    listed = {writer.base / name: sum_ for name, sum_ in earlier.get("outputs", {}).items() if is_inside(name)}
+    writer.on_record |= listed
+    if record not in writer.ledger.written:  # the record is then all that says what we wrote
+        writer.on_record[record] = str(checksum(record))
+    writer.refuse_users(dict.fromkeys([record, *listed, *(writer.base / name for name in coming)]), REMEDY)
+    return list(listed)
 
 
 def deliver(writer: Writer, staged: Path, record: Path, contents: dict[str, Any]) -> None:
     """Move the files of `staged` beside `record`, in place of those that it lists."""
-    out, outputs = record.parent, checksums(staged)
-    write_record(staged / record.name, {"format": FORMAT, **contents, "outputs": outputs})
-    drafts: dict[Path, Path | None] = {out / name: staged / name for name in [*outputs, record.name]}
-    writer.replace(drafts | {file: None for file in earlier_outputs(record, outputs) if file not in drafts})
+    outputs = checksums(staged)
+    write_json(staged / record.name, {"format": FORMAT, **contents, "outputs": outputs})
+    drafts: dict[Path, Path | None] = dict.fromkeys(earlier_outputs(writer, record, outputs))
+    writer.replace(drafts | {writer.base / name: staged / name for name in [*outputs, record.name]})
 
 
 def is_intact(record: Path, contents: dict[str, Any]) -> bool:
     """Whether `record` is of a run with these `contents`, and all its files are as it left them."""
-    earlier = read_record(record)
+    earlier = read_json(record)
     outputs = earlier.pop("outputs", {})
+    # What a run reads is known only after it. The checksum of all of data/ stands for those files.
+    earlier["inputs"] = {name: earlier.get("inputs", {}).get(name) for name in contents["inputs"]}
     same = earlier == {"format": FORMAT, **contents}
     return same and all(checksum(record.parent / name) == sum_ for name, sum_ in outputs.items())
-
-
-def rescue(file: Path, root: Path) -> Path:
-    """Keep a copy of a file that is about to be replaced and may hold a person's work."""
-    copy = root / "runs" / "rescued" / f"{file.stem}-{str(checksum(file))[:8]}{file.suffix}"
-    copy.parent.mkdir(parents=True, exist_ok=True)
-    shutil.copy2(file, copy)
-    return copy

@@ -8,16 +8,15 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from compendium.project import published
 from compendium.project.comparison import beside_the_paper, saved_edits
-from compendium.project.declaration import Value, input_files
-from compendium.project.edits import edited_values
+from compendium.project.declaration import Value, input_files, without_folders
 from compendium.project.errors import CompendiumError, NotebookError
+from compendium.project.files import checksum, digest
 from compendium.project.notebooks import Notebook
-from compendium.project.parameters import blame, check_values, departures
+from compendium.project.parameters import check_values, departures, describe_changes
 from compendium.project.paths import runs_folder
-from compendium.project.provenance import checksum, digest, provenance
-from compendium.run import comparison_page, document, outputs
+from compendium.project.provenance import data_checksums, environment, papers_digest
+from compendium.run import comparison_page, document, inside, outputs
 from compendium.run.execute import execute
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import writer_at
@@ -30,15 +29,15 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
     """Run `notebook` with the parameters `given`; return the folder of its outputs."""
     values = check_values(given, notebook.parameters)
     in_force = check_values(_in_force(notebook, values), notebook.parameters)
-    edited = {name: in_force[name] for name in edited_values(notebook.source)}
-    out = (out or runs_folder() / notebook.name / folder_name(edited | values)).resolve()
+    edited = {name: in_force[name] for name in notebook.edited_values}
+    out = (out or runs_folder() / notebook.name / folder_name(notebook, edited | values)).resolve()
     with Workers(1) as workers:
         future = workers.submit(notebook.name, lambda job: _run_aloud(notebook, values, out, workers, job))
         future.result()
     print(comparison_page.as_text(beside_the_paper(notebook, in_force, out, saved_edits(notebook))), end="\n\n")
     print(
         f"The changed figures are drawn over the paper's in {out / comparison_page.PAGE}"
-        if published.has_outputs(notebook)
+        if notebook.has_outputs
         else comparison_page.UNBUILT
     )
     return out
@@ -65,17 +64,16 @@ def _run_aloud(notebook: Notebook, values: dict[str, Value], out: Path, workers:
 def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, compared: bool = False) -> None:
     """Run with checked `values`. `out` changes only if the notebook runs to its end."""
     outputs.check_place(out, notebook.root)
-    if missing := [paper.name for paper in notebook.needs if not published.has_outputs(paper)]:
+    if missing := [paper.name for paper in notebook.needs if not paper.has_outputs]:
         raise CompendiumError(f"{notebook.name} reads figures/{missing[0]}. Run `compendium build` first.")
     with writer_at(out) as writer:
-        # Files named like outputs would be overwritten, or be taken for this run's.
-        alike = [file.name for file in out.glob("*") if outputs.is_output_name(file.name)]
-        replaced = outputs.earlier_outputs(out / RECORD, [*alike, notebook.executed.name])
+        replaced = outputs.earlier_outputs(writer, out / RECORD, [*notebook.record.outputs, notebook.executed.name])
         if inputs := [file for file in _given_files(notebook, values) if file.resolve() in replaced]:
             raise CompendiumError(f"This run would replace its own input {inputs[0]}. Choose another folder.")
 
         contents, staged = describe(notebook, values), writer.scratch()
         executed = _executed(notebook, values, staged, job)
+        contents["inputs"] |= {name: checksum(notebook.root / name) for name in inside.data_read(staged)}
         if compared:
             rows = beside_the_paper(notebook, _in_force(notebook, values), staged, saved_edits(notebook))
             comparison_page.write(notebook, rows, staged, executed)
@@ -85,27 +83,43 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
 
 def _executed(notebook: Notebook, values: dict[str, Value], out: Path, job: Job) -> NotebookNode:
     try:
-        return execute(notebook.source, out, root=notebook.root, folder=Path.cwd(), parameters=values, job=job)
+        return execute(
+            notebook.source,
+            out,
+            root=notebook.root,
+            folder=Path.cwd(),
+            parameters=values,
+            variables=inside.watching(out),
+            job=job,
+            text=notebook.text,
+        )
     except NotebookError as error:
         declared = notebook.baseline_parameters
         changed = departures(_in_force(notebook, values), {name: each.default for name, each in declared.items()})
-        error.add("" if job.stopped else blame(changed, declared))
+        error.add("" if job.stopped else describe_changes(changed, declared))
         raise
 
 
 def describe(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Any]:
     """What run.json says of a run, its outputs aside."""
-    record = provenance(notebook)
-    record["inputs"] |= {str(file): checksum(file) for file in _given_files(notebook, values)}
+    inputs = {f"notebooks/{notebook.source.name}": checksum(notebook.source)}
+    inputs |= {str(file): checksum(file) for file in _given_files(notebook, values)}
+    record = {"inputs": inputs, "data": digest([data_checksums(notebook), papers_digest(notebook)])}
+    record |= {"baseline": digest(notebook.published_values), **environment()}
     # JSON has no infinity.
     parameters = {k: str(v) if v in (math.inf, -math.inf) else v for k, v in _in_force(notebook, values).items()}
     return {"notebook": notebook.name, "parameters": parameters, **record}
 
 
-def folder_name(values: Mapping[str, object]) -> str:
+def folder_name(notebook: Notebook, values: Mapping[str, object]) -> str:
     """`isolation=0.1_seed=2`, with a digest added wherever two runs could otherwise share a name."""
     pairs = {name: str(value) for name, value in sorted(values.items())}
-    label = "_".join(f"{name}={text}" for name, text in pairs.items()) or "defaults"
+    files = {
+        name: without_folders([text])[text]
+        for name, text in pairs.items()
+        if notebook.parameters[name].allowed == "file"
+    }
+    label = "_".join(f"{name}={text}" for name, text in (pairs | files).items()) or "defaults"
     if len(label) <= LONGEST_LABEL and all(re.fullmatch(r"[a-z0-9.-]*[a-z0-9]", text) for text in pairs.values()):
         return label
     safe = re.sub(r"[^A-Za-z0-9_=.-]+", "-", label)[:LONGEST_LABEL]

@@ -3,40 +3,47 @@
 from pathlib import Path
 from typing import Any
 
-from compendium.project import published
-from compendium.project.edits import edited_values
+from compendium.project.files import checksum, digest, read_json, write_json
 from compendium.project.notebooks import Notebook
-from compendium.project.provenance import baseline_provenance, checksum, checksums, digest
-from compendium.project.records import read_record, write_record
+from compendium.project.ownership import Ledger
+from compendium.project.provenance import environment
+from compendium.project.published import Record
+from compendium.run.causes import sources_now
 
 
-def is_current(notebook: Notebook) -> bool:
-    return _state(notebook, baseline_provenance(notebook)).items() <= read_stamp(notebook).items()
+def is_current(notebook: Notebook, ledger: Ledger) -> bool:
+    """Whether the last build had today's sources, and each file that it made is there or is now the user's."""
+    stamp = read_stamp(notebook)
+    if stamp.get("fingerprint") != _fingerprint(notebook, sources_now(notebook)):
+        return False
+    made = {notebook.root / name: sum_ for name, sum_ in stamp["made"].items()}
+    return all(checksum(file) == sum_ or ledger.is_users(file) for file, sum_ in made.items())
+
+
+def held_back(notebook: Notebook) -> list[str]:
+    """The files that are not as the last build made them. After a build, those are the user's."""
+    return [name for name, sum_ in read_stamp(notebook)["made"].items() if checksum(notebook.root / name) != sum_]
 
 
 def mark_started(notebook: Notebook) -> None:
     """From here until `mark_built` the notebook is stale, so a failed or killed run is tried again."""
-    write_record(stamp_file(notebook), {**read_stamp(notebook), "fingerprint": None})
+    write_json(stamp_file(notebook), {**read_stamp(notebook), "fingerprint": None})
 
 
-def mark_built(notebook: Notebook, provenance_at_start: dict[str, Any], **findings: Any) -> None:
-    write_record(stamp_file(notebook), _state(notebook, provenance_at_start) | findings)
+def mark_built(notebook: Notebook, sources: Record, **findings: Any) -> None:
+    """Note the `sources` as they were at the start, so that a save in mid-build leaves the notebook stale."""
+    write_json(stamp_file(notebook), {"fingerprint": _fingerprint(notebook, sources), **findings})
 
 
 def read_stamp(notebook: Notebook) -> dict[str, Any]:
-    return read_record(stamp_file(notebook))
+    return read_json(stamp_file(notebook))
 
 
 def stamp_file(notebook: Notebook) -> Path:
     return notebook.root / ".build" / f"{notebook.name}.json"
 
 
-def _state(notebook: Notebook, provenance: dict[str, Any]) -> dict[str, Any]:
-    return {
-        "fingerprint": digest(provenance),
-        "edited": edited_values(notebook.source),
-        "record": checksum(published.record_file(notebook)),
-        "copies": digest(checksums(published.copies_folder(notebook))),
-        "executed": checksum(notebook.executed),
-        "outputs": checksums(notebook.figures),
-    }
+def _fingerprint(notebook: Notebook, sources: Record) -> str:
+    record = notebook.record
+    on_record = [record.is_published, *map(checksum, [record.file, *record.copies()])]
+    return digest([sources.files, sources.data, sources.papers, environment(), on_record])

@@ -10,12 +10,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from compendium.project.comparison import as_shown, saved_edits
-from compendium.project.declaration import Parameter, Value
+from compendium.project.declaration import Parameter, Value, without_folders
 from compendium.project.errors import CompendiumError, NotebookError, ParameterError
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import check_names, check_values, departures
 from compendium.project.paths import runs_folder
-from compendium.project.spreadsheets import inert
+from compendium.project.spreadsheets import ENCODING, write_rows
 from compendium.run import outputs, single
 from compendium.run.assignments import split_values, unquote
 from compendium.run.comparison_page import aligned
@@ -31,19 +31,20 @@ MOST_POINTS = 10_000  # at seconds a point; the library's ensembles are the tool
 @dataclass
 class Point:
     values: dict[str, Value]
+    shown: dict[str, Value]  # as they are passed on to others, with no folder of the user's
     folder: Path
     error: str = ""
 
     @property
     def label(self) -> str:
-        return " ".join(f"{name}={value}" for name, value in self.values.items())
+        return " ".join(f"{name}={value}" for name, value in self.shown.items())
 
     def results(self) -> list[dict[str, str]]:
         """The rows of this run's extra_summary.csv."""
         summary = self.folder / "extra_summary.csv"
         if self.error or not summary.exists():
             return []
-        with summary.open(encoding="utf-8-sig", newline="") as stream:
+        with summary.open(encoding=ENCODING, newline="") as stream:
             return list(csv.DictReader(stream))
 
 
@@ -53,14 +54,22 @@ def sweep(notebook: Notebook, given: Mapping[str, str], out: Path | None = None,
     out = (out or runs_folder() / notebook.name / "-".join(["sweep", *sorted(grid)])[:100]).resolve()
     outputs.check_place(out, notebook.root)
     combinations = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    points = [Point(values, out / "points" / single.folder_name(values)) for values in combinations]
+    shown = {name: _shown(notebook.parameters[name], values) for name, values in grid.items()}
+    points = [
+        Point(
+            values,
+            {name: shown[name][value] for name, value in values.items()},
+            out / "points" / single.folder_name(notebook, values),
+        )
+        for values in combinations
+    ]
     with writer_at(out) as writer:
-        outputs.earlier_outputs(out / RECORD, FILES)
+        outputs.earlier_outputs(writer, out / RECORD, FILES)
         with Workers(len(points), jobs) as workers:
             futures = [workers.submit(p.label, functools.partial(_visit, notebook, p, workers)) for p in points]
             for future in futures:
                 future.result()
-        _gather(notebook, grid, points, writer)
+        _gather(notebook, {name: list(values.values()) for name, values in shown.items()}, points, writer)
     _print_results(notebook, points)
     if failed := sum(bool(point.error) for point in points):
         raise CompendiumError(
@@ -94,6 +103,11 @@ def _axis(parameter: Parameter, text: str) -> list[Value]:
     return list(dict.fromkeys(values))
 
 
+def _shown(parameter: Parameter, values: list[Value]) -> dict[Value, Value]:
+    short = without_folders(map(str, values)) if parameter.allowed == "file" else {}
+    return {value: short.get(str(value), value) for value in values}
+
+
 def _visit(notebook: Notebook, point: Point, workers: Workers, job: Job) -> None:
     try:
         values = check_values(point.values, notebook.parameters)
@@ -104,13 +118,16 @@ def _visit(notebook: Notebook, point: Point, workers: Workers, job: Job) -> None
         workers.say(f"{point.label}: done")
     except (CompendiumError, OSError) as error:
         point.error = error.summary if isinstance(error, NotebookError) else str(error)
+        for name, value in point.values.items():
+            point.error = point.error.replace(str(value), str(point.shown[name]))
+        point.error = point.error.replace(str(Path.home()), "~")
         workers.say(f"{point.label}: {error}")
 
 
 def _gather(notebook: Notebook, grid: dict[str, list[Value]], points: list[Point], writer: Writer) -> None:
     from compendium.run.sweep_plot import draw  # matplotlib is slow to load: not before the kernels start
 
-    results = [(point.values, row) for point in points for row in point.results()]
+    results = [(point.shown, row) for point in points for row in point.results()]
     staged, out = writer.scratch(), writer.base
     _write_table(staged / FILES[0], list(grid), points, out)
     if not draw(results, grid, notebook.baseline_parameters, [staged / name for name in FILES[1:]]):
@@ -136,12 +153,10 @@ def _print_results(notebook: Notebook, points: list[Point]) -> None:
 
 
 def _write_table(path: Path, names: list[str], points: list[Point], out: Path) -> None:
-    with path.open("w", encoding="utf-8", newline="") as stream:
-        table = csv.writer(stream, lineterminator="\n")
-        table.writerow([*(f"parameter_{name}" if name in COLUMNS else name for name in names), *COLUMNS])
-        for point in points:
-            folder = "" if point.error else point.folder.relative_to(out).as_posix()
-            outcome = ["failed" if point.error else "done", point.error, folder]
-            for row in point.results() or [{}]:
-                result = [row.get(column) or "" for column in COLUMNS[:3]]
-                table.writerow(map(inert, [*point.values.values(), *result, *outcome]))
+    rows: list[list[Value]] = [[*(f"parameter_{name}" if name in COLUMNS else name for name in names), *COLUMNS]]
+    for point in points:
+        folder = "" if point.error else point.folder.relative_to(out).as_posix()
+        outcome = ["failed" if point.error else "done", point.error, folder]
+        for row in point.results() or [{}]:
+            rows.append([*point.shown.values(), *(row.get(column) or "" for column in COLUMNS[:3]), *outcome])
+    write_rows(path, rows)

@@ -1,78 +1,106 @@
-"""Replace a set of files as one: a failure, a kill or a second command loses none of them."""
+"""Replace a set of files as one. A failure, a kill or a second command loses none, and the user's are left alone."""
 
 import contextlib
+import os
 import shutil
+import threading
 import uuid
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from compendium.project.errors import CompendiumError
-from compendium.project.provenance import checksum
-from compendium.project.records import read_record, write_record
+from compendium.project.errors import BusyError, CompendiumError
+from compendium.project.files import checksum, is_inside, read_json, write_json
+from compendium.project.migration import migrate
+from compendium.project.ownership import LEDGER, Ledger, rescue
+from compendium.project.published import all_records
+from compendium.run.account import listed
 
-# The folders of drafts keep their names, so that what a killed command of an earlier release left is mended too.
-PROJECT_DRAFTS = ".build/publishing"  # for all that writes to a project's figures/ and notebooks/
 JOURNAL = "journal.json"
-LOCK = "lock"
+Drafts = Mapping[Path, Path | None]  # for each target, the file whose bytes it is to have; None removes it
 
 
-@dataclass(frozen=True)
+@dataclass
 class Writer:
     """The sole right to write under `base`. Drafts lie in `folder`, on the same disk, to be renamed into place."""
 
     base: Path
     folder: Path
+    on_record: dict[Path, str] = field(default_factory=dict)
+    turn: threading.RLock = field(default_factory=threading.RLock)
+
+    @property
+    def ledger(self) -> Ledger:
+        return Ledger(self.base / LEDGER, self.on_record)
 
     def scratch(self) -> Path:
         # Not mkdtemp: on Windows, files moved out of its folder stay readable by their owner alone.
         (folder := self.folder / uuid.uuid4().hex[:12]).mkdir()
         return folder
 
-    def replace(self, drafts: Mapping[Path, Path | None]) -> None:
-        """Give each target the bytes of its draft, or delete it where that is None. All of them change, or none."""
-        kept = self.scratch()
-        entries = {}
-        changes: dict[Path, Path | None] = {}
-        target = self.base
-        try:
-            for number, (target, draft) in enumerate(drafts.items()):
-                before = checksum(target)
-                after = checksum(draft) if draft else None
-                if before == after:
-                    continue
-                if before:
-                    shutil.copy2(target, kept / str(number))
-                if draft and not draft.is_relative_to(self.folder):  # it must stay where it is
-                    draft = shutil.copyfile(draft, kept / f"{number}.new")
-                changes[target] = draft
-                entries[target.relative_to(self.base).as_posix()] = [str(number), before, after]
-            write_record(kept / JOURNAL, entries)
-            for target, draft in changes.items():
-                target.parent.mkdir(parents=True, exist_ok=True)
-                if draft:
-                    draft.replace(target)
-                else:
-                    target.unlink()
-        except OSError as error:
-            self.undo(kept)
-            raise CompendiumError(
-                f"Cannot replace {target}: {error.strerror or error}. If another program has it open, close it"
-                " and try again. The earlier outputs are all kept."
-            ) from None
-        (kept / JOURNAL).unlink()
+    def draft(self, text: str) -> Path:
+        (file := self.scratch() / "draft").write_text(text, encoding="utf-8", newline="\n")
+        return file
+
+    def refuse_users(self, drafts: Drafts, remedy: str) -> None:
+        """Raise if a target is the user's, unless its draft has the very same bytes."""
+        users = filter(self.ledger.is_users, sorted(drafts))
+        differing = [file for file in users if not (draft := drafts[file]) or checksum(draft) != checksum(file)]
+        if names := [file.relative_to(self.base).as_posix() for file in differing]:
+            raise CompendiumError(f"{self.base} holds {listed(names)}, which you added or changed. {remedy}")
+
+    def replace(self, drafts: Drafts, asked: Collection[Path] = ()) -> list[Path]:
+        """Give each target the bytes of its draft. All of them change or none, but a file of the user's stays as it is.
+
+        The exception is a target that the user has `asked` us to replace. Theirs is then copied first, and the new
+        file, which may hold their work, does not enter the ledger. Returns those copies.
+        """
+        with self.turn:
+            kept, ledger, copies = self.scratch(), self.ledger, []
+            after = {target: checksum(draft) if draft else None for target, draft in drafts.items()}
+            ours = {file: sum_ for file, sum_ in after.items() if not ledger.is_users(file) or sum_ == checksum(file)}
+            write_json(kept / LEDGER, ledger.after(ours | dict.fromkeys(asked)))
+            target = self.base
+            try:
+                for target, draft in self._prepared({**drafts, ledger.file: kept / LEDGER}, kept).items():
+                    # Looked at in the last moment, since JupyterLab may save at any time.
+                    if target != ledger.file and ledger.is_users(target):
+                        if target not in asked:
+                            continue
+                        copies.append(rescue(target, self.base / "runs"))
+                    _move(draft, target)
+            except OSError as error:
+                self.undo(kept)
+                raise CompendiumError(
+                    f"Cannot replace {target}: {error.strerror or error}. If another program has it open, close it"
+                    " and try again. The earlier outputs are all kept."
+                ) from None
+            (kept / JOURNAL).unlink()
+            return copies
+
+    def _prepared(self, drafts: Drafts, kept: Path) -> Drafts:
+        """Note in the folder `kept` how to undo each change, and return the drafts that change anything."""
+        entries, changes = {}, {}
+        for number, (target, draft) in enumerate(drafts.items()):
+            before, after = checksum(target), draft and checksum(draft)
+            if before == after:
+                continue
+            if before:
+                shutil.copy2(target, kept / str(number))
+            is_to_stay = draft and not draft.is_relative_to(self.folder)
+            changes[target] = shutil.copyfile(draft, kept / f"{number}.new") if draft and is_to_stay else draft
+            entries[target.relative_to(self.base).as_posix()] = [str(number), before, after]
+        write_json(kept / JOURNAL, entries)
+        return changes
 
     def undo(self, kept: Path) -> None:
         """Put back what an unfinished `replace` replaced, but not over a file that was edited since."""
-        for name, (copy, before, after) in read_record(kept / JOURNAL).items():
+        for name, (copy, before, after) in read_json(kept / JOURNAL).items():
             target = self.base / name
             if is_inside(name) and is_inside(copy) and checksum(target) == after:
-                if before:
-                    (kept / copy).replace(target)
-                else:
-                    target.unlink(missing_ok=True)
+                _move(kept / copy if before else None, target)
         (kept / JOURNAL).unlink(missing_ok=True)
 
     def clear(self) -> None:
@@ -82,30 +110,44 @@ class Writer:
                 shutil.rmtree(scratch, ignore_errors=True)
 
 
+def _move(draft: Path | None, target: Path) -> None:
+    if draft:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        draft.replace(target)
+        return
+    target.unlink(missing_ok=True)
+    with contextlib.suppress(OSError):  # a folder that holds something stays
+        target.parent.rmdir()
+
+
 @contextlib.contextmanager
-def writer_at(base: Path, name: str = ".publishing") -> Iterator[Writer]:
-    """A writer with its drafts in the folder `name` of `base`. It first mends what a killed command left there."""
-    writer = Writer(base, base / name)
-    made = [writer.folder, *(folder for folder in writer.folder.parents if not folder.exists())]
+def writer_at(base: Path, folder: Path | None = None) -> Iterator[Writer]:
+    """Open a writer, with its drafts in `folder`. It first mends what a killed command left there."""
+    writer = Writer(base, folder or base / ".publishing")
     writer.folder.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(writer.folder / LOCK)  # the system frees it when its process dies
     try:
-        lock.acquire(timeout=0)
+        lock = FileLock(writer.folder / "lock").acquire(timeout=0)  # the system frees it when its process dies
     except Timeout:
-        raise CompendiumError(f"Another command is writing to {base}. Try again when it has ended.") from None
-    try:
+        raise BusyError(f"Another command is writing to {base}. Try again when it has ended.") from None
+    with lock:
         writer.clear()
-        yield writer
-    finally:
         try:
-            writer.clear()
+            yield writer
         finally:
-            lock.release()
-        with contextlib.suppress(OSError):  # ends at the first folder that holds something
-            (writer.folder / LOCK).unlink(missing_ok=True)
-            for folder in made:
-                folder.rmdir()
+            writer.clear()
 
 
-def is_inside(name: str) -> bool:
-    return not Path(name).anchor and ".." not in Path(name).parts
+@contextlib.contextmanager
+def project_writer(root: Path) -> Iterator[Writer]:
+    """Open a writer for a project's notebooks/ and figures/. What is on record is ours, in a new clone too."""
+    with writer_at(root, root / ".build" / "publishing") as writer:
+        migrate(root)
+        for record in all_records(root):
+            writer.on_record |= record.copies() | {root / name: sum_ for name, sum_ in record.made.items()}
+        yield writer
+
+
+def dated_as(source: Path, draft: Path) -> Path:
+    """Give the `draft` of an .ipynb the date of its .py. Jupytext refuses a newer one that has other cells."""
+    os.utime(draft, ns=(source.stat().st_mtime_ns,) * 2)
+    return draft

@@ -6,6 +6,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from episolve.model import TIME, Model
+from episolve.model.errors import InputError
 
 
 class Hamiltonian:
@@ -15,9 +16,9 @@ class Hamiltonian:
         prices = {x: sp.Symbol(f"p_{x}") for x in model.compartments}
         daily_cost = model.formula(cost)
         if taken := sp.Tuple(daily_cost, *model.equations.values()).free_symbols & set(prices.values()):
-            raise ValueError(f"{min(map(str, taken))} is the name of a costate. Give your own another name.")
+            raise InputError(f"{min(map(str, taken))} is the name of a costate. Give your own another name.")
         if counted := daily_cost.free_symbols & set(map(sp.Symbol, model.totals)):
-            raise ValueError(f"The total {min(map(str, counted))} has no costate. Put its rate in the cost instead.")
+            raise InputError(f"The total {min(map(str, counted))} has no costate. Put its rate in the cost instead.")
         self._formula = daily_cost + sum(price * model.equations[x] for x, price in prices.items())
         self._changing = [*model.compartments, *controls, *map(str, prices.values())]
 
@@ -36,7 +37,7 @@ class Hamiltonian:
         slope, u = self.slope(control), sp.Symbol(control)
         curvature = slope.diff(u)
         if curvature == 0 or curvature.has(u):
-            raise ValueError(f"The law of {control} is a formula only if the cost is quadratic in it.")
+            raise InputError(f"The law of {control} is a formula only if the cost is quadratic in it.")
         return sp.factor(-slope.subs(u, 0) / curvature)
 
     def _later(self, formula: sp.Expr, delay: sp.Expr) -> sp.Expr:

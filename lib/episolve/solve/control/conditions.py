@@ -5,6 +5,7 @@ import sympy as sp
 from scipy import optimize, sparse
 from scipy.sparse.linalg import spsolve_triangular
 
+from episolve.model.errors import InputError
 from episolve.solve.control.problem import Discretised
 from episolve.solve.control.rivals import Trial, trial
 from episolve.solve.inputs import Array
@@ -26,7 +27,7 @@ class Conditions:
         grid = self.grid
         curvature = grid.along(self.curvature, table).T
         if not (curvature > 0).all():
-            raise ValueError("The sweep needs a cost that is convex in each control, such as u**2.")
+            raise InputError("The sweep needs a cost that is convex in each control, such as u**2.")
         return np.clip(table[:-1, grid.size :] - self.slope(table) / curvature, grid.low, grid.high)
 
     def slope(self, table: Array) -> Array:

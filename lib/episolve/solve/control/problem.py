@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from sympy.core.function import AppliedUndef
 
 from episolve.model import TIME, Model, check_known, respelt, spelt, with_changing
+from episolve.model.errors import InputError
 from episolve.solve import generated
 from episolve.solve.control.adjoints import Hamiltonian
 from episolve.solve.delays import delay_of
@@ -118,7 +119,7 @@ class ControlProblem:
     def __post_init__(self) -> None:
         for column, name in enumerate(self._grid.control_names, start=self._grid.size):
             if not any(slot.column == column for slot in self._grid.slots):
-                raise ValueError(f"The control {name!r} appears in neither the model nor the cost.")
+                raise InputError(f"The control {name!r} appears in neither the model nor the cost.")
 
     @cached_property
     def _grid(self) -> "Discretised":
@@ -190,7 +191,7 @@ class Discretised:
         self.size, self.count = len(model.states), len(self.times) - 1
         self.names = (*model.states, *self.control_names)
         if not self.control_names or len(set(self.names)) < len(self.names):
-            raise ValueError(f"Each control needs a name of its own, which no compartment has; got {problem.control}.")
+            raise InputError(f"Each control needs a name of its own, which no compartment has; got {problem.control}.")
         self.low, self.high = self._bounds().T
         self.before = np.append(start_vector(model, problem.start, problem.params), np.zeros(len(self.low)))
         formulas = [*model.equations.values(), *map(model.formula, [problem.cost, *problem.nonnegative])]
@@ -214,13 +215,13 @@ class Discretised:
         given = self.problem.bounds
         pairs = self._by_control(given, "bounds") if isinstance(given, Mapping) else [given] * len(self.control_names)
         if not all(np.shape(pair) == (2,) and pair[0] <= pair[1] for pair in pairs):
-            raise ValueError(f"bounds must be (lowest, highest), not {given}.")
+            raise InputError(f"bounds must be (lowest, highest), not {given}.")
         return np.array(pairs, dtype=float)
 
     def _by_control(self, given: Mapping[str, Any], what: str) -> list[Any]:
         named = check_known(given, self.control_names, "control")
         if missing := [name for name in self.control_names if name not in named]:
-            raise ValueError(f"No {what} for the control {', '.join(missing)}.")
+            raise InputError(f"No {what} for the control {', '.join(missing)}.")
         return [respelt(given)[name] for name in self.control_names]
 
     def _place(self, term: AppliedUndef, numeric: Mapping[sp.Symbol, sp.Float]) -> tuple[int, int]:
@@ -228,7 +229,7 @@ class Discretised:
         delay = delay_of(term, numeric)
         lag = round(delay / self.step)
         if not math.isclose(lag * self.step, delay, abs_tol=1e-9):
-            raise ValueError(f"The delay of {term}, {delay:g} days, must be whole steps of {self.step:g}.")
+            raise InputError(f"The delay of {term}, {delay:g} days, must be whole steps of {self.step:g}.")
         return self.names.index(term.name), lag
 
     def function(self, formulas: Sequence[sp.Expr], module: Any = "numpy") -> Callable[..., Any]:
@@ -242,7 +243,7 @@ class Discretised:
         given = self._by_control(control, "values") if isinstance(control, Mapping) else [control] * len(self.low)
         columns = [np.asarray(column, dtype=float) for column in given]
         if any(c.shape not in {(), (self.count,), (self.count + 1,)} or not np.isfinite(c).all() for c in columns):
-            raise ValueError(f"A control is one finite number, or one for each of the {self.count} steps.")
+            raise InputError(f"A control is one finite number, or one for each of the {self.count} steps.")
         return np.column_stack([np.resize(column, self.count) for column in columns])
 
     def finer(self, parts: int) -> "Discretised":

@@ -4,6 +4,7 @@ import warnings
 
 import numpy as np
 
+from episolve.model.errors import InputError
 from episolve.solve.control.conditions import Conditions, descended
 from episolve.solve.control.problem import ControlProblem, Policy
 from episolve.solve.control.replay import replayed
@@ -56,9 +57,9 @@ def solve_by_sweep(
     2.4
     """
     if problem.nonnegative:
-        raise ValueError("The sweep cannot hold state constraints: use solve_by_transcription.")
+        raise InputError("The sweep cannot hold state constraints: use solve_by_transcription.")
     if not 0 < damping <= 1:
-        raise ValueError(f"damping must lie in (0, 1], not {damping}.")
+        raise InputError(f"damping must lie in (0, 1], not {damping}.")
     grid = problem._grid
     conditions = Conditions(grid)
     now = require_finite(grid, best_constant(grid))  # the cost only falls from here

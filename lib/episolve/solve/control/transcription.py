@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from episolve.model.errors import InputError
 from episolve.solve.control import rivals
 from episolve.solve.control.conditions import descended
 from episolve.solve.control.problem import ControlProblem, Controls, Discretised, Policy
@@ -68,7 +69,7 @@ def solve_by_transcription(
     2.4
     """
     if scheme not in ("euler", "trapezoid"):
-        raise ValueError(f"scheme must be euler or trapezoid, not {scheme!r}.")
+        raise InputError(f"scheme must be euler or trapezoid, not {scheme!r}.")
     grid = problem._grid
     tried = []
     for start, rival, settings in _starts(grid, guess, Settings(scheme, tolerance, max_iterations)):

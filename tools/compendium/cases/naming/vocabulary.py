@@ -44,8 +44,6 @@ UNNAMED_COUNTS = frozenset(name_keys("value count total العدد"))
 MEASURE_COLUMNS = frozenset(name_keys("indicator measure metric variable case_type"))
 OF_A_PATIENT = frozenset(name_keys("id case_id patient patient_id age sex gender onset date_onset onset_date outcome"))
 
-ARABIC_HEADER_WORDS = ("تاريخ", "إصابات", "حالات", "وفيات", "شفاء", "محافظة")
-
 
 def _any_of(*word_lists: str) -> str:
     return "|".join(sorted(name_keys(" ".join(word_lists)), key=len, reverse=True))

@@ -10,12 +10,15 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TextIO
 
+from charset_normalizer import from_path
+
 from compendium.cases import limits
-from compendium.cases.opening.encoding import find_encoding
 from compendium.cases.options import Options
 from compendium.cases.problems import CaseFileError, ReadingLog
 
 Row = tuple[int, list[str]]  # its number as the user's editor shows it, and its cells
+# Each further code page is mistaken for one of these: with Cyrillic among them, some Arabic files are read as that.
+ENCODINGS = ["utf_8", "utf_16", "utf_16_be", "utf_16_le", "utf_32", "cp1252", "cp1256"]
 
 
 @dataclass
@@ -34,12 +37,22 @@ def open_text(file: Path, name: str, options: Options, log: ReadingLog) -> Itera
             f"It has {size / 1e6:,.0f} MB and the limit is {limits.TEXT_BYTES / 1e6:,.0f} MB. "
             "Save only the places and columns that you need."
         )
-    encoding = find_encoding(file, options, log)
+    encoding = options.encoding or _encoding(file, log)
     with file.open(encoding=encoding, newline="") as stream:
         lines = _lines(stream)
         start = list(islice(lines, 2 * limits.HEADER_ROWS))
         separator = _find_separator(start)
         yield [Sheet(_rows(chain(start, lines), separator), name, separator)]
+
+
+def _encoding(file: Path, log: ReadingLog) -> str:
+    found = from_path(file, cp_isolation=ENCODINGS, preemptive_behaviour=False).best()
+    if found is None:
+        raise CaseFileError("It is not text that we can read. Save it as CSV UTF-8, or give its encoding.")
+    if not found.encoding.startswith("utf"):
+        log.doubt = f"{file.name} is not UTF-8 and is read as {found.encoding}; if names look wrong, give encoding."
+        log.warn(log.doubt)
+    return found.encoding
 
 
 def _lines(stream: TextIO) -> Iterator[str]:
@@ -52,7 +65,7 @@ def _lines(stream: TextIO) -> Iterator[str]:
                     f"Line {number} is longer than the limit of {limits.LINE_CHARACTERS:,} characters. "
                     "Save the table as CSV with one row a line."
                 )
-            yield line
+            yield line.removeprefix("\ufeff")
     except UnicodeError:
         raise CaseFileError(
             f"The text from line {number + 1} on is not all {stream.encoding}. "

@@ -52,6 +52,8 @@ def _check_size(file: Path) -> None:
 
 
 def _choose(sheets: list[Any], wanted: str) -> list[Any]:
+    if not sheets:  # openpyxl drops those of this format
+        raise CaseFileError("Its sheets cannot be read, as in Strict Open XML. Save it as an ordinary .xlsx.")
     if not wanted:
         return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
     chosen = [sheet for sheet in sheets if sheet.title == wanted]

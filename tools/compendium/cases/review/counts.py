@@ -6,10 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from compendium.cases import CaseFileWarning, read_cases
+from compendium.cases import CaseFileError, CaseFileWarning, read_cases
 from compendium.cases.review.reviewing import Review
-from compendium.project.declaration import input_files
-from compendium.project.parameters import FILE_OPTIONS
+from compendium.project.declaration import FILE_OPTIONS, input_files
 from compendium.project.paths import project_root
 from compendium.prose import day, say
 
@@ -45,7 +44,7 @@ def reviewed_counts(
         options = {name: namespace[name] for name in FILE_OPTIONS if name in namespace}
         reported = read_cases(files, extra=extra, until=until, **options)
     if not reported["cases"].sum() > reported.attrs["backlog"].get("cases", 0):
-        raise ValueError("The file has no new cases, so there is nothing to analyse. Check region and columns.")
+        raise CaseFileError("The file has no new cases, so there is nothing to analyse. Check region and columns.")
     return Review.of(reported, zeros_are_true=namespace.get("gaps") == "zero")
 
 

@@ -9,21 +9,20 @@ import pandas as pd
 from compendium.claims.files import WEIGHTS
 from compendium.claims.verdicts import VERDICTS
 from compendium.claims.views import badge, html_table
-from compendium.project import published
 from compendium.project.notebooks import Notebook
 from compendium.prose import plain
 from compendium.run.document import figures_in
-from compendium.run.site.archive import NAME
 from compendium.run.site.notebook_pages import downloads, picture, title_of, unbroken
 
+ARCHIVE = "iraq-covid-compendium"
 PUBLIC = ("episolve", "episolve.solve", "episolve.infer", "compendium", "compendium.report")
 HOW_TO_RUN = f"""# How to run it
 
 The notebooks use this project's own solvers and data, so a notebook will not run by itself. You need the whole
 project, Python 3.11 or later, and make.
 
-1. <a href="{NAME}.zip">Download the project</a>, and unpack it.
-2. Open a terminal in the folder `{NAME}`.
+1. <a href="{ARCHIVE}.zip">Download the project</a>, and unpack it.
+2. Open a terminal in the folder `{ARCHIVE}`.
 3. Type `make lab`. The first time, it takes a few minutes to install what it needs there. Then JupyterLab opens.
 4. Open a notebook, and choose Run ▸ Run All Cells. If you downloaded one, unpack it into `notebooks/` first.
 
@@ -41,9 +40,7 @@ def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
     papers, rows = [notebook for notebook in documents if (notebook.figures / "claims.csv").exists()], []
     for notebook in papers:
         shown = str(documents[notebook]["cells"])
-        for claim in pd.read_csv(published.output(notebook, "claims.csv"), dtype=str, keep_default_na=False).to_dict(
-            "records"
-        ):
+        for claim in pd.read_csv(notebook.figures / "claims.csv", dtype=str, keep_default_na=False).to_dict("records"):
             note = claim["note"] and f"<details><summary>Why</summary>{escape(claim['note'])}</details>"
             place = f"#claim-{escape(claim['id'])}" if f'id="claim-{claim["id"]}"' in shown else ""
             link = f'<a href="notebooks/{notebook.name}.html{place}">{escape(claim["claim"])}</a>'
@@ -82,8 +79,6 @@ def _gallery(documents: dict[Notebook, dict[str, Any]]) -> str:
     parts = ["# All figures"]
     for notebook, document in documents.items():
         parts.append(f"## [{title_of(document)}](notebooks/{notebook.name}.ipynb)")
-        if published.has_departed(notebook):
-            parts.append("**This notebook has been changed, and these are not its published figures.**")
         parts.append("`````{container} thumbnails")
         for name, figure in figures_in(document).items():
             parts += ["````{container} thumbnail", picture(notebook, figure, figure["title"], ":width: 100%\n")]

@@ -119,13 +119,13 @@ def copy_scripts(folder: Path) -> None:
         shutil.copyfile(next(Path(bokeh.__file__).parent.rglob(name)), folder / name)
 
 
-def stage_downloads(notebook: Notebook, executed: Path, folder: Path) -> None:
+def stage_downloads(notebook: Notebook, folder: Path) -> None:
     """Each file gets its notebook's number, since every paper has a fig_01.pdf."""
     for ending in DOWNLOADS:
         for file in notebook.figures.glob(f"*.{ending}"):
             shutil.copyfile(file, folder / f"{notebook.name[:2]}_{file.name}")
     with ZipFile(folder / f"{notebook.name}.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-        archive.write(executed, notebook.executed.name)
+        archive.write(notebook.executed, notebook.executed.name)
 
 
 def downloads(notebook: Notebook, name: str) -> str:
