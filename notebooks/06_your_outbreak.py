@@ -16,11 +16,11 @@
 # If your counts cannot support a step, it is skipped, and the notebook says why.
 #
 # ```
-# make run NB=06 P="data=my.csv region=Jordan population=11e6"
+# make run NB=06 P="data=data/private/my.csv region=Jordan population=11e6"
 # ```
 #
 # With no `data` it reads the Kurdistan Region's series of paper 04. [Your own data](../docs/your-data.md) lists the
-# files it can read.
+# files it can read. Keep yours in `data/private/`, which git ignores and which is never published.
 
 # %% tags=["folded"]
 import warnings

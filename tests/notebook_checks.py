@@ -12,10 +12,12 @@ from pathlib import Path
 import nbformat
 
 from compendium.project import differences
-from compendium.project.provenance import files_by_name
+from compendium.project.cells import as_document
+from compendium.project.files import files_by_name
 from compendium.run import document
 from compendium.run.execute import execute
 from compendium.run.kernel import REPEATABLE
+from compendium.run.writer import project_writer
 
 TESTS = Path(__file__).resolve().parent
 ROOT = TESTS.parent
@@ -41,6 +43,10 @@ def run_nbval(executed, out, *, root=ROOT, engine=None):
         return subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
 
 
+def cells_of(notebook):
+    return [(cell.cell_type, cell.source.strip()) for cell in notebook.cells if cell.source.strip()]
+
+
 def notebook_problems(executed):
     """Why a committed .ipynb is not a whole run of its .py. nbval passes one that never ran."""
     if not executed.exists():
@@ -53,7 +59,7 @@ def notebook_problems(executed):
     if any(output.output_type == "error" for cell in code for output in cell.outputs):
         problems.append(f"{executed.name} holds an error")
     source = executed.with_suffix(".py")
-    if source.exists() and document.cells_of(notebook) != document.cells_of(document.read_source(source)):
+    if source.exists() and cells_of(notebook) != cells_of(as_document(source.read_text("utf-8"))):
         problems.append(f"{executed.name} has other cells than {source.name}")
     return problems
 
@@ -69,9 +75,15 @@ def _variables(root, out):
     return {"COMPENDIUM_HOME": str(root), "COMPENDIUM_OUT": str(out), "PYTHONPATH": path}
 
 
+def build_solver_notebooks(root):
+    """A save in JupyterLab reaches the .py, and a copy is kept of any .ipynb that is replaced."""
+    with project_writer(root) as writer:
+        for source in sorted(root.glob("tests/solvers/*.py")):
+            executed, draft = source.with_suffix(".ipynb"), writer.draft("")
+            document.write(run_notebook(source, writer.scratch(), root=root), draft)
+            copies = writer.replace({executed: draft}, asked=[executed])
+            print(f"{source.stem} built.", *(f"The earlier one is kept in {copy}." for copy in copies))
+
+
 if __name__ == "__main__":
-    for path in sorted((TESTS / "solvers").glob("*.py")):
-        if path.read_text(encoding="utf-8").startswith("# ---"):  # a jupytext header
-            with tempfile.TemporaryDirectory() as folder:
-                document.write(run_notebook(path, Path(folder)), path.with_suffix(".ipynb"))
-            print(f"{path.stem} built")
+    build_solver_notebooks(ROOT)

@@ -2,16 +2,20 @@
 
 import ast
 import re
+import subprocess
 
 import pytest
 
-from compendium.project import published
+from compendium.project.baseline import read_baseline
 from compendium.project.cells import code_cells
-from compendium.project.edits import read_baseline
+from compendium.project.files import checksum
 from compendium.project.notebooks import all_notebooks, copies
-from compendium.project.provenance import checksums
+from compendium.project.paths import LIST
+from compendium.project.published import published_names
+from compendium.project.sharing import shared_files
 from episolve import infer, solve
 from episolve.solve import current_engine
+from models import PUBLISHED
 from notebook_checks import ROOT, TESTS, folder_differences, notebook_problems, run_nbval
 from untouched import IN_CI, require_untouched
 
@@ -31,7 +35,7 @@ def test_nbval_and_csv_files(notebook, engine, tmp_path):
     assert notebook_problems(notebook.executed) == [], "run `make`"
     result = run_nbval(notebook.executed, tmp_path, engine="lsoda" if engine == "lsoda" else None)
     assert result.returncode == 0, result.stdout + result.stderr
-    differences = folder_differences(tmp_path, published.copies_folder(notebook))
+    differences = folder_differences(tmp_path, PUBLISHED / notebook.name)
     assert not differences, "\n".join(differences)
 
 
@@ -59,13 +63,12 @@ def test_defaults_are_the_papers_values(notebook):
 
 @pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
 def test_the_outputs_are_the_published_ones(notebook):
-    """The sources need not be those on record: that they give these outputs is tested above."""
     require_untouched(notebook)
-    record = published.record(notebook)
-    assert checksums(published.copies_folder(notebook)) == record["outputs"]
+    copies = notebook.record.copies()
+    assert {file: checksum(file) for file in copies} == copies
     if IN_CI:  # a user may delete figures/, or change data/
-        assert folder_differences(notebook.figures, published.copies_folder(notebook)) == []
-    assert notebook.name in (ROOT / published.LIST).read_text().split()
+        assert folder_differences(notebook.figures, PUBLISHED / notebook.name) == []
+    assert notebook.name in (ROOT / LIST).read_text().split()
 
 
 @pytest.mark.parametrize("notebook", WITH_FLOWS, ids=lambda notebook: notebook.name)
@@ -84,7 +87,13 @@ def test_no_flow_is_spelt_twice(notebook):
 @pytest.mark.skipif(not IN_CI, reason="a user's own files are theirs")
 def test_nothing_is_committed_that_is_not_ours():
     assert copies(ROOT) == []
-    assert [notebook.name for notebook in NOTEBOOKS] == published.names(ROOT) == list(read_baseline(ROOT))
+    assert [notebook.name for notebook in NOTEBOOKS] == published_names(ROOT) == list(read_baseline(ROOT))
     names = {notebook.name for notebook in NOTEBOOKS}
     assert {path.stem for path in ROOT.glob("notebooks/[0-9][0-9]_*.ipynb")} <= names
     assert {path.name for path in ROOT.glob("figures/[!.]*") if path.is_dir()} <= names
+
+
+@pytest.mark.skipif(not (IN_CI and (ROOT / ".git").exists()), reason="a user's own files are theirs")
+def test_what_is_shared_is_what_is_committed():
+    committed = subprocess.check_output(["git", "ls-files", "-z"], cwd=ROOT, text=True).split("\0")[:-1]
+    assert set(committed) ^ shared_files(ROOT).keys() == set(), "bring manifest.txt into step"

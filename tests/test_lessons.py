@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import dis
 import json
 import re
 from zipfile import ZipFile
@@ -11,6 +12,7 @@ import pytest
 
 from compendium.project.cells import AUDIT, LESSON, parts_of
 from compendium.project.notebooks import all_notebooks
+from compendium.project.sharing import lay_out, shared_files
 from compendium.report.solutions import global_names
 from compendium.report.symbols import symbol
 from compendium.report.text import cell_text
@@ -37,7 +39,8 @@ def test_every_output_reaches_its_page_in_order(tmp_path):
     from bs4 import BeautifulSoup
 
     only_notebooks = ["-Dinclude_patterns=notebooks,notebooks/*.ipynb", "--silent"]
-    html = render(ROOT, {notebook: executed(notebook) for notebook in NOTEBOOKS}, tmp_path, *only_notebooks)
+    project = lay_out(shared_files(ROOT), tmp_path / "project")
+    html = render(project, {notebook: executed(notebook) for notebook in NOTEBOOKS}, tmp_path, *only_notebooks)
     for notebook in NOTEBOOKS:
         article = BeautifulSoup(
             (html / "notebooks" / f"{notebook.name}.html").read_text("utf-8"), "html.parser"
@@ -110,6 +113,25 @@ def test_a_lessons_functions_take_what_they_use(paper):
     for code in module.co_consts:
         if getattr(code, "co_name", None) in functions:
             assert not set(global_names(code)) & (variables | set(paper.parameters)), code.co_name
+
+
+@of_each_paper
+def test_the_audit_reads_none_of_the_lessons_working_variables(paper):
+    """A student plays with those. The audit shares only the lesson's functions, and its cells that make the model."""
+    cells, working, read = executed(paper)["cells"], set(), set()
+    for cell, part in zip(cells, parts_of(cells), strict=True):
+        if cell["cell_type"] != "code":
+            continue
+        code, tree = compile(text_of([cell]), "cell", "exec"), ast.parse(text_of([cell]))
+        functions = {node.name for node in tree.body if isinstance(node, ast.FunctionDef)}
+        is_working = part == LESSON and not {"model", "takeaway"} & {*cell["metadata"].get("tags", [])}
+        for step in dis.get_instructions(code):
+            if step.opname == "STORE_NAME":
+                working = working | {step.argval} - functions if is_working else working - {step.argval}
+            elif step.opname == "LOAD_NAME" and part == AUDIT:
+                read |= working & {step.argval}
+        read |= working & set(global_names(code)) if part == AUDIT else set()
+    assert read == set()
 
 
 @of_each_paper

@@ -50,6 +50,19 @@ class Lab:
         self.command("notebook:insert-cell-below")
         self.page.evaluate(f"source => {NOTEBOOK}.content.activeCell.model.sharedModel.setSource(source)", source)
 
+    def paste_picture(self, words):
+        """Paste a blank picture into the markdown cell that has these words."""
+        self.go_to(words)
+        self.command("notebook:enter-edit-mode")
+        script = f"""async () => {{
+            const blank = await new Promise(done => document.createElement("canvas").toBlob(done))
+            const clipboardData = new DataTransfer()
+            clipboardData.items.add(new File([blank], "image.png", {{type: "image/png"}}))
+            {NOTEBOOK}.content.activeCell.node.dispatchEvent(new ClipboardEvent("paste", {{clipboardData}}))
+        }}"""
+        self.page.evaluate(script)
+        self.page.wait_for_function(f"() => {NOTEBOOK}.content.activeCell.model.attachments.length")
+
     def run(self, words):
         """Returns that cell's outputs."""
         self.go_to(words)

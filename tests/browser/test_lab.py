@@ -65,18 +65,17 @@ def test_a_tweak_is_compared_a_wrong_value_is_brief_and_make_keeps_the_paper(pag
     notebook, figures = find_notebook(copy, "02"), snapshot(copy, "figures")
     lab = Lab(page, address, notebook)
     lab.change("isolation: float = 0.25", "isolation: float = 7")
-    lab.run_all()
+    assert "it must lie in" in lab.run_all()
     page.screenshot(path=screenshots / "lab-refusal.png")
-    assert "it must lie in" in lab.on_screen()
 
     lab.change("isolation: float = 7", "isolation: float = 0.1")
     shown = lab.run_all()
     assert "-60%" in shown.partition("What you changed")[2]
-    assert "another value of" not in shown
+    assert "another value" not in shown
 
     lab.change("isolation: float = 0.1", "isolation: float = 0.2")
     lab.run("isolation: float")
-    assert "another value of isolation" in lab.run("report.judge()")
+    assert "has changed since `start`" in lab.run("report.judge()")
 
     lab.command("docmanager:save")
     assert "isolation = 0.2" in compendium(copy, "build", "--file", notebook.executed)

@@ -1,6 +1,8 @@
 """What a student does next in JupyterLab: copies, own files, slips, edits of a model, and all the exercises."""
 
+import json
 import re
+import subprocess
 import sys
 import textwrap
 
@@ -11,12 +13,12 @@ import pytest
 from browser.lab import Lab
 from compendium.project.cells import code_cells
 from compendium.project.notebooks import all_notebooks, find_notebook
-from toy_project import ROOT, call, compendium, snapshot
+from toy_project import ROOT, call, compendium, environment, snapshot
 
 PAPERS = [notebook.name for notebook in all_notebooks(ROOT) if notebook.role == "paper"]
 
 
-def test_your_own_file_survives_make_and_a_slip_ends_on_its_cause(page, address, copy, screenshots):
+def test_your_own_file_survives_make_and_a_slip_gives_its_cause_and_no_result(page, address, copy, screenshots):
     cases = np.random.default_rng(0).poisson(50 * 2 ** (np.arange(70) / 20))
     pd.DataFrame({"date": pd.date_range("2023-01-01", periods=70), "new_cases": cases}).to_csv(copy / "my.csv")
     notebook = find_notebook(copy, "06")
@@ -28,7 +30,7 @@ def test_your_own_file_survives_make_and_a_slip_ends_on_its_cause(page, address,
         lab.change('= "my.csv"', f"= {slip}")
         shown = lab.run_all()
         page.screenshot(path=screenshots / "lab-slip.png")
-        assert cause in lab.on_screen()
+        assert cause in shown
         assert "**rising**" not in shown
         lab.change(f"= {slip}", '= "my.csv"')
     lab.run_all()
@@ -37,14 +39,52 @@ def test_your_own_file_survives_make_and_a_slip_ends_on_its_cause(page, address,
     compendium(copy, "build", "--file", notebook.executed)
     shown = Lab(page, address, notebook).outputs()
     assert "they are **rising**" in shown
-    assert "made with data = my.csv" in shown
+    assert "made with data = 'my.csv'" in shown.replace("&#x27;", "'")
+
+    compendium(copy, "publish")
+    compendium(copy, "reset", "06")
+    for executed in (notebook.executed, copy / "figures/.published" / notebook.executed.name):
+        assert "**rising**" not in executed.read_text("utf-8")
+    assert "**rising**" in next(copy.glob("runs/rescued/06*.ipynb")).read_text("utf-8")
 
 
-def test_a_forgotten_quote_in_a_fresh_kernel_ends_on_its_cause(page, address, copy):
-    lab = Lab(page, address, find_notebook(copy, "00"))
-    lab.change('engine: str = "auto"', 'engine: str = "auto')
-    lab.run_all()
-    assert "unterminated string" in lab.on_screen()
+def test_a_student_in_the_lesson_and_the_exercises(page, address, copy, screenshots):
+    notebook = find_notebook(copy, "03")
+    lab = Lab(page, address, notebook)
+    lab.go_to("## The paper, checked")
+    lab.command("notebook:run-all-above")
+    lab.add_below("## Exercises", "alpha_s, terms, radius = 0.05, None, 400")
+    lab.run("alpha_s, terms, radius")
+    lab.change("Lambda: float = 52", "Lambda: float = 520")
+    for _ in range(2):
+        shown = lab.run_all()
+        assert "The main results" in shown
+        assert "another value" not in shown
+        assert "edited" not in shown
+
+    lab.add_below("**3. ", "def mine():\n    raise ValueError('my slip')\nmine()")
+    assert "in mine" in re.sub(r"\\u001b\[[\d;]*m", "", lab.run("def mine()"))
+    lab.add_below("**2. ", "simulate(wasit, {}, initial, 5)")
+    assert len(json.loads(lab.run("simulate(wasit, {}"))[0]["traceback"]) == 1
+    page.screenshot(path=screenshots / "lab-one-line.png")
+    lab.paste_picture("**1. ")
+
+    with subprocess.Popen(
+        [sys.executable, "-m", "compendium", "build", "-B", "--file", notebook.executed],
+        cwd=copy,
+        env=environment(),
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as make:
+        assert "started" in make.stderr.readline()
+        lab.command("docmanager:save")
+        saved = notebook.executed.read_bytes()
+    assert make.returncode == 0
+    assert notebook.executed.read_bytes() == saved
+    assert b"attachments" in saved
+    assert "my slip" in Lab(page, address, notebook).outputs()
+    compendium(copy, "restore", "03")
+    assert saved in snapshot(copy, "runs/rescued").values()
 
 
 def test_an_experiment_in_a_copy_is_named_there_and_is_never_published(page, address, copy):
@@ -60,11 +100,6 @@ def test_an_experiment_in_a_copy_is_named_there_and_is_never_published(page, add
     lab.change('"u3 * V"', '"u3 * V * (I + U) / N"')
     assert "the model was edited" in lab.run_all()
 
-    lab.change('"u3 * V * (I + U) / N"', '"u3 * V / 2"')
-    lab.run('"u3 * V / 2"')
-    shown = lab.run("report.judge()")
-    assert "You have edited the model" in shown
-    assert "no verdict is given" in shown
     lab.run("= start(")
     assert "Run All Cells" in lab.run("report.judge()")
 

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from compendium.project.cells import code_cells
-from compendium.project.edits import recorded_source
+from compendium.project.published import read_record
 from episolve.infer import backtest, renewal_forecast, same_as_last_week, score_forecasts
 from models import PUBLISHED, ROOT
 
@@ -45,7 +45,7 @@ def test_a_fading_forecast_never_turns_steady_growth_round(doubling):
 
 def overviews_methods():
     """The overview is no paper, so its forecasters come from its published cells."""
-    imports, *cells = code_cells(recorded_source(ROOT / "notebooks" / "00_overview.py"))
+    imports, *cells = code_cells(read_record(ROOT, "00_overview").source)
     names = {}
     for cell in [imports, *(cell for cell in cells if cell.tags & {"parameters", "model"})]:
         exec(cell.source, names)

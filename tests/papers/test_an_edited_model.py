@@ -6,7 +6,6 @@ import shutil
 import pandas as pd
 import pytest
 
-from compendium.project.edits import recorded_source
 from compendium.project.notebooks import find_notebook
 from compendium.report import read_outputs
 from compendium.run.agreement import assess
@@ -21,7 +20,7 @@ def edited(tmp_path):
     for folder in ("notebooks", "data", "figures"):
         shutil.copytree(ROOT / folder, tmp_path / folder)
     source = tmp_path / "notebooks" / f"{NAME}.py"
-    source.write_text(recorded_source(source), encoding="utf-8")
+    source.write_text(find_notebook(tmp_path, "04").record.source, encoding="utf-8")
     edit(source, 'Flow("V", "I", "u3 * V"', 'Flow("V", "I", "u3 * V * (I + U) / N"')
     return source
 
@@ -44,7 +43,7 @@ def test_a_changed_verdict_is_named_and_not_the_caveat_that_it_puts_on_the_other
     edit(edited, "u3 * V * (I + U) / N", "u3 * V")
     edit(edited, "infected(u1=2 * u1)", "infected(u1=3 * u1)")
     run_notebook(edited, tmp_path / "out", root=tmp_path)
-    first = assess(find_notebook(tmp_path, "04"), tmp_path / "out", {}).first
+    first = assess(find_notebook(tmp_path, "04").record, tmp_path / "out", []).first
     line = pd.read_csv(tmp_path / "out" / "claims.csv")["id"].tolist().index("vaccinate_more") + 2
     assert first.startswith(f"claims.csv line {line} (vaccinate_more), recomputed")
 

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from compendium.project.declaration import FILE_OPTIONS
 from compendium.project.notebooks import all_notebooks
-from compendium.project.parameters import FILE_OPTIONS
 from models import ROOT
 from toy_project import compendium
 

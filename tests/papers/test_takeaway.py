@@ -71,8 +71,10 @@ def test_no_edit_reaches_it(tmp_path, monkeypatch):
     source.write_text(source.read_text("utf-8").replace("u3 * V", "0 * V").replace("= 0.0045", "= 1"), "utf-8")
     paper("04").params["beta"] = 9
     assert (paper("04").model, paper("04").params) == (before.model, before.params)
-    edit(tmp_path / "data" / "mohammed_appendix.csv", "\n", "\n\n")
-    with pytest.warns(UserWarning, match="not the published counts"):
+    edit(tmp_path / "data" / "mohammed_appendix.csv", ",942,", ",1,")
+    pd.testing.assert_frame_equal(paper("04").counts, before.counts)
+    shutil.rmtree(tmp_path / "figures" / ".published" / f"{before.name}.data")
+    with pytest.raises(CompendiumError, match="mohammed_appendix.csv has changed"):
         paper("04")
 
 

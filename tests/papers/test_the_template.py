@@ -6,8 +6,7 @@ import re
 import pandas as pd
 import pytest
 
-from compendium.project.edits import recorded_source
-from compendium.run.export import copy_record, copy_sources
+from compendium.project.sharing import lay_out, shared_files
 from notebook_checks import run_notebook
 from toy_project import ROOT
 
@@ -31,8 +30,8 @@ counted = model.counting(cases="reported * sigma * E", infections=" + ".join(flo
 
 @pytest.mark.long
 def test_another_model_runs_to_the_end_and_is_compared_fairly(tmp_path):
-    copy_record(ROOT, copy_sources(ROOT, tmp_path))
-    text = recorded_source(ROOT / "notebooks/99_a_better_model.py").replace("99_a_better_model", "07_my_model")
+    lay_out(shared_files(ROOT), tmp_path)
+    text = (tmp_path / "notebooks/99_a_better_model.py").read_text("utf-8").replace("99_a_better_model", "07_my_model")
     for ours, theirs in {r"\ndropped = .*?\nmodel\n": MODEL, r"\nvalues = .*?\ncounted = .*?\n": VALUES}.items():
         text, changes = re.subn(ours, theirs, text, flags=re.S)
         assert changes == 1

@@ -14,14 +14,14 @@ def project(tmp_path):
 @pytest.fixture(scope="session")
 def built_once(tmp_path_factory):
     root = make_project(tmp_path_factory.mktemp("built"))
-    compendium(root, "build")
+    compendium(root, "publish")
     executions(root)
     return root
 
 
 @pytest.fixture
 def built(built_once, tmp_path):
-    """A project that is up to date."""
+    """A project that is published and up to date."""
     return shutil.copytree(built_once, tmp_path / "built {toy}")
 
 
@@ -29,5 +29,5 @@ def built(built_once, tmp_path):
 def published(project):
     """A project whose one notebook gives other numbers under the variable NOISE."""
     add_notebook(project, "01_toy", NOISY)
-    assert "first time" in compendium(project, "build")
+    assert "first time" in compendium(project, "publish")
     return project

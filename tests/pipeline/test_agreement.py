@@ -1,13 +1,14 @@
 """A rerun says whether it agrees, and noise rewrites nothing."""
 
 import csv
-import json
 import shutil
 
 import pytest
 
 from compendium.project import provenance
 from compendium.project.differences import read_rows, rows_difference
+from compendium.project.published import published_names
+from models import PUBLISHED
 from toy_project import NOISY, ROOT, add_notebook, compendium, edit, executions, make, snapshot
 
 
@@ -28,7 +29,7 @@ def test_noise_leaves_every_byte_and_a_real_difference_is_told(published):
 
 
 @pytest.mark.long
-def test_a_changed_source_or_a_damaged_file_is_written_again(published):
+def test_a_changed_source_or_a_lost_file_is_written_again_and_a_changed_file_is_named(published):
     picture = published / "figures" / "01_toy" / "fig_01.png"
     edit(published / "notebooks" / "01_toy.py", "red", "blue")
     printed = compendium(published, "build")
@@ -37,11 +38,11 @@ def test_a_changed_source_or_a_damaged_file_is_written_again(published):
     assert picture.read_text() == "blue 1000.0"
     compendium(published, "publish")
     assert picture.read_text() == "blue 1000.0"
-    for damage in (picture.unlink, lambda: picture.write_text("altered")):
-        damage()
-        assert "fig_01.png had been altered or lost" in compendium(published, "build")
-        assert picture.read_text() == "blue 1000.0"
-        assert "altered or lost" not in compendium(published, "build")
+    picture.unlink()
+    compendium(published, "build")
+    assert picture.read_text() == "blue 1000.0"
+    picture.write_text("annotated")
+    assert "We did not write figures/01_toy/fig_01.png" in compendium(published, "build")
 
 
 @pytest.mark.long
@@ -77,9 +78,7 @@ def test_additions_are_no_disagreement_and_rerun_nothing_else(published):
     add_notebook(published, "07_new", NOISY)
     assert "07_new is an addition" in compendium(published, "build")
     assert executions(published) == ["07_new"]
-    assert {name for name, bytes_ in before.items() if snapshot(published)[name] != bytes_} == {
-        "notebooks/baseline.json"
-    }
+    assert before.items() <= snapshot(published).items()
     edit(published / "notebooks" / "07_new.py", "1000 *", "5 *")
     edit(published / "notebooks" / "01_toy.py", "b,reproduced\\n", "b,reproduced\\nc,differs\\n")
     edit(published / "notebooks" / "01_toy.py", "print(value)", "(out / 'extra_mine.csv').write_text('x')")
@@ -109,18 +108,6 @@ def test_results_rest_only_on_the_code_that_makes_them(file, counts, tmp_path, m
     assert (provenance.code_checksums.__wrapped__() != before) == counts
 
 
-def test_a_record_of_the_first_format_is_compared_with_and_left_as_it_is(published):
-    file = published / "figures" / ".published" / "01_toy.json"
-    record = json.loads(file.read_text())
-    shutil.rmtree(file.with_suffix(""))
-    (published / "notebooks" / "published.txt").unlink()
-    file.write_text(first := json.dumps({"sources": "0", "executed": record["executed"], "outputs": record["outputs"]}))
-    assert "1000.0" in compendium(published, "build", NOISE="0.1").partition("was")[2]
-    assert "`make publish` records" in compendium(published, "restore", "01", status=1)
-    assert file.read_text() == first
-    assert "agree with" in compendium(published, "build", "--force")
-
-
 def is_number(text):
     try:
         return 0 < abs(float(text)) < float("inf")
@@ -128,7 +115,7 @@ def is_number(text):
         return False
 
 
-@pytest.mark.parametrize("folder", sorted(ROOT.glob("figures/.published/*/")), ids=lambda folder: folder.name)
+@pytest.mark.parametrize("folder", [PUBLISHED / name for name in published_names(ROOT)], ids=lambda folder: folder.name)
 def test_a_tenth_of_a_per_cent_shows_in_every_column_of_every_output(folder):
     """A table is changed in the smallest cell of a column, and a figure in one whole curve."""
     for file in folder.glob("*.csv"):

@@ -12,6 +12,7 @@ import pytest
 from compendium.project import provenance
 from compendium.project.notebooks import Notebook
 from compendium.run import staleness
+from compendium.run.writer import project_writer
 from toy_project import OVERVIEW, add_notebook, compendium, edit, executions, interrupted, snapshot
 
 pytestmark = pytest.mark.long
@@ -24,6 +25,11 @@ for word in ("slow", "text"):
     print(word, flush=True)
 print(out, project_root(), object(), list({"a", "b", "c", "d", "e"}), os.environ["OPENBLAS_NUM_THREADS"])
 """
+
+
+def is_current(root):
+    with project_writer(root) as writer:
+        return staleness.is_current(Notebook(root / "notebooks" / "01_toy.py"), writer.ledger)
 
 
 def test_nothing_stale_starts_no_kernel_whatever_the_dates(built):
@@ -50,19 +56,17 @@ def test_a_clone_executes_and_gives_the_same_bytes_elsewhere(project, tmp_path):
         lambda root, _: (root / "data" / "start.csv").write_text("7"),
         lambda root, _: (root / "notebooks" / "01_toy.ipynb").unlink(),
         lambda root, _: (root / "figures" / "01_toy" / "fig_10.csv").unlink(),
-        lambda root, _: (root / "figures" / "01_toy" / "fig_10.csv").write_text("x\n1\n"),
-        lambda _, patch: patch.setattr(provenance, "_library", lambda: "edited"),
+        lambda _, patch: patch.setattr(provenance, "code_checksums", lambda: {"lib": "edited"}),
         lambda _, patch: patch.setattr(provenance, "_packages", lambda: {"numpy": "9"}),
         lambda _, patch: patch.setenv("COMPENDIUM_ENGINE", "lsoda"),
     ],
-    ids=["source", "baseline", "data", "ipynb", "lost", "damaged", "library", "packages", "engine"],
+    ids=["source", "baseline", "data", "ipynb", "lost", "library", "packages", "engine"],
 )
 def test_what_makes_a_notebook_stale(built, change, monkeypatch):
     monkeypatch.delenv("COMPENDIUM_ENGINE", raising=False)
-    notebook = Notebook(built / "notebooks" / "01_toy.py")
-    assert staleness.is_current(notebook)
+    assert is_current(built)
     change(built, monkeypatch)
-    assert not staleness.is_current(notebook)
+    assert not is_current(built)
 
 
 def test_the_overview_follows_the_papers_outputs(project):
@@ -77,9 +81,6 @@ def test_the_overview_follows_the_papers_outputs(project):
     assert executions(project) == ["01_toy"]
 
     edit(project / "notebooks" / "01_toy.py", "days: int = 10", "days: int = 20")
-    baseline = json.loads((project / "notebooks" / "baseline.json").read_text())
-    baseline["01_toy"]["days"] = 20  # a paper's value is corrected on purpose
-    (project / "notebooks" / "baseline.json").write_text(json.dumps(baseline))
     compendium(project, "build")
     assert executions(project) == ["01_toy", "00_all"]
     assert "500.0" in (project / "figures" / "00_all" / "extra_all.csv").read_text()
@@ -96,7 +97,7 @@ def test_a_failure_names_the_cell_keeps_the_outputs_and_stays_stale(built):
     assert "ArithmeticError: the solver blew up" in printed
     assert "00_all is skipped" in printed
     assert (snapshot(built, "figures"), (built / "notebooks" / "01_toy.ipynb").read_bytes()) == before
-    assert not staleness.is_current(Notebook(built / "notebooks" / "01_toy.py"))
+    assert not is_current(built)
 
 
 @pytest.mark.parametrize("call", ["os._exit(1)", "sys.exit()", "sys.exit(3)", "exit()"])
@@ -112,7 +113,7 @@ def test_an_interruption_names_the_cell_and_leaves_no_kernel(built):
     assert "01_toy was interrupted in cell 5" in interrupted(built, "build", "--force", days=10)
     assert snapshot(built) == before
     assert not psutil.pid_exists(int((built / "hanging").read_text()))
-    assert not staleness.is_current(Notebook(built / "notebooks" / "01_toy.py"))
+    assert not is_current(built)
 
 
 def test_the_kernel_is_this_python_whatever_is_registered(project, tmp_path):
@@ -121,15 +122,6 @@ def test_the_kernel_is_this_python_whatever_is_registered(project, tmp_path):
     add_notebook(project, "01_toy", "(out / 'extra_python.csv').write_text(sys.executable)\n")
     compendium(project, "build", JUPYTER_PATH=str(tmp_path))
     assert (project / "figures" / "01_toy" / "extra_python.csv").read_text() == sys.executable
-
-
-def test_work_found_among_the_outputs_is_kept_and_announced(built):
-    edit(built / "notebooks" / "01_toy.ipynb", "# 01_toy", "# My own title")
-    (built / "figures" / "01_toy" / "notes.txt").write_text("my notes")
-    printed = compendium(built, "build")
-    kept = {file: file.read_text() for file in (built / "runs" / "rescued").iterdir()}
-    assert sorted(("My own title" in text, text == "my notes") for text in kept.values()) == [(0, 1), (1, 0)]
-    assert all(str(file) in printed for file in kept)
 
 
 def test_an_edit_of_the_source_alone_rescues_nothing(built):
@@ -142,12 +134,18 @@ def test_building_into_a_folder_never_overwrites_changes(project, tmp_path):
     copy = tmp_path / "a copy"
     copy.mkdir()
     (copy / "mine.txt").write_text("mine")
+    (project / "data" / "private").mkdir()
+    (project / "data" / "private" / "ward.csv").touch()
     compendium(project, "build", copy)
+    assert not (copy / "data" / "private").exists()
     assert (copy / "figures" / "01_toy" / "fig_10.csv").exists()
     assert not (project / "figures").exists()
     assert "up to date" in compendium(project, "build", copy)
+    edit(project / "data" / "start.csv", "100", "1000")
+    compendium(project, "build", copy)
+    assert "2500" in (copy / "figures" / "01_toy" / "fig_10.csv").read_text()
 
-    changes = {"notebooks/01_toy.py": "01_toy", "notebooks/01_toy.ipynb": "# 01", "figures/01_toy/fig_10.csv": "x"}
+    changes = {"notebooks/01_toy.py": "01_toy", "data/start.csv": "100"}
     for name, text in changes.items():
         edit(copy / name, text, f"{text} changed")
     before = snapshot(copy, ".")

@@ -33,7 +33,7 @@ def test_a_check_names_the_first_cause_and_not_what_follows_from_it(project):
     )
     source = add_notebook(project, "01_toy", body)
     add_notebook(project, "00_all", OVERVIEW, role="overview")
-    compendium(project, "build")
+    compendium(project, "publish")
     edit(project / "data" / "start.csv", "100", "101")
     printed = compendium(project, "check", status=1)
     assert "first in table_09.csv" in printed
@@ -68,14 +68,8 @@ def test_deleting_the_outputs_is_harmless(published):
 
 
 def lose_the_numbers(figures):
-    for folder in (figures, figures / ".published"):
-        (folder / "01_toy" / "fig_01.csv").write_text("y\n1200.0\n\n")
-
-
-def as_the_last_release(figures):
-    (figures.parent / "notebooks" / "published.txt").unlink()
-    (figures.parent / "notebooks" / "as_written.json").write_text('{"01_toy": {}}')
-    shutil.rmtree(figures / ".published")
+    (figures / "01_toy" / "fig_01.csv").unlink()
+    (figures / ".published" / "01_toy" / "fig_01.csv").write_text("y\n1200.0\n\n")
 
 
 @long
@@ -85,12 +79,11 @@ def as_the_last_release(figures):
         (shutil.rmtree, "missing"),
         (lambda figures: shutil.rmtree(figures / ".published"), "missing"),
         (lambda figures: (figures / ".published" / "01_toy.json").unlink(), "missing"),
-        (as_the_last_release, "missing"),
         (lambda figures: (figures / ".published" / "01_toy.json").write_text('{"executed": "c8'), "damaged"),
         (lambda figures: (figures / ".published" / "01_toy.json").write_text("{}"), "damaged"),
         (lose_the_numbers, "damaged"),
     ],
-    ids=["figures", "folder", "file", "earlier release", "truncated", "emptied", "numbers"],
+    ids=["figures", "folder", "file", "truncated", "emptied", "numbers"],
 )
 def test_without_its_record_nothing_agrees_and_nothing_is_accepted(published, harm, word):
     harm(published / "figures")
@@ -112,7 +105,8 @@ def test_a_copy_of_a_project_that_lost_its_record_starts_none(published, tmp_pat
     assert "is missing" in compendium(published, "build", tmp_path / "copy")
 
 
-def test_a_project_that_was_never_built_has_nothing_to_check(project):
+def test_a_project_that_was_only_built_has_nothing_to_check(project):
+    compendium(project, "build")
     assert "no record" in compendium(project, "check", status=1)
 
 

@@ -21,7 +21,14 @@ import nbformat
 import pytest
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 from nbformat.sign import NotebookNotary
 
 from compendium.project.cells import as_document
@@ -81,6 +88,7 @@ PLACES += [f"figures/{PAPER}/{name}" for name in ("table_01.csv", "table_01_mine
 PLACES += [f"figures/{OWN}/table_01.csv", f"figures/.published/{PAPER}/mine.csv", "out/table_02.csv"]
 PLACES += ["site/CNAME", "site/.git/HEAD", "site/notebooks/mine.html", "dist/thesis.pdf"]
 EDITS = ["value", "model", "prose", "scratch", "note", "picture", "outputs"]
+NAMES, KINDS = st.sampled_from([PAPER, OWN]), st.lists(st.sampled_from(EDITS), min_size=1, max_size=4)
 
 
 def without_a_kernel(source, out, *, root, text, variables, parameters=None, **_):
@@ -170,7 +178,18 @@ class Student(RuleBasedStateMachine):
     def value_in(self, file):
         return re.search(r'place: str = "(\w+)"', file.read_text())[1]
 
-    @rule(name=st.sampled_from([PAPER, OWN]), kind=st.sampled_from(EDITS), in_lab=st.booleans())
+    @initialize(has_own=st.booleans(), files=st.sets(st.sampled_from(PLACES)))
+    def begin(self, has_own, files):
+        if has_own:
+            self.write_a_notebook()
+        for name in sorted(files):
+            self.drop_a_file(name)
+
+    @rule(name=NAMES, kinds=KINDS, in_lab=st.booleans())
+    def work(self, name, kinds, in_lab):
+        for kind in kinds:
+            self.edit(name, kind, in_lab)
+
     def edit(self, name, kind, in_lab):
         """Change a notebook and save it, in JupyterLab or in an editor of text."""
         notebook = self.notebook(name)
@@ -239,9 +258,9 @@ class Student(RuleBasedStateMachine):
             if f"figures/{notebook.name}/table_01.csv" not in self.mine:
                 assert f"\n{place}," in (notebook.figures / "table_01.csv").read_text("utf-8")
 
-    @rule(kind=st.sampled_from(EDITS), name=st.sampled_from([PAPER, OWN]))
-    def save_in_mid_build(self, kind, name):
-        self.command(build, self.root, jobs=1, force=True, meanwhile=lambda: self.edit(name, kind, in_lab=True))
+    @rule(name=NAMES, kinds=KINDS)
+    def save_in_mid_build(self, name, kinds):
+        self.command(build, self.root, jobs=1, force=True, meanwhile=lambda: self.work(name, kinds, in_lab=True))
 
     @rule(with_a_save=st.booleans())
     def publish(self, with_a_save):
@@ -254,7 +273,12 @@ class Student(RuleBasedStateMachine):
         assert {name: values["place"] for name, values in baseline.items()} == self.published
         assert OWN in self.published or not (self.root / f"figures/.published/{OWN}.json").exists()
 
-    @rule(command=st.sampled_from([reset, restore]))
+    @rule(kinds=KINDS, commands=st.lists(st.sampled_from([reset, restore]), min_size=1, max_size=2))
+    def work_and_take_it_back(self, kinds, commands):
+        self.work(PAPER, kinds, in_lab=True)
+        for command in commands:
+            self.put_back(command)
+
     def put_back(self, command):
         notebook = self.notebook(PAPER)
         drafts = re.findall(r"draft\d+", notebook.written)
@@ -310,7 +334,7 @@ def generate(machine, **sizes):
         run_state_machine_as_test(machine, settings=settings(derandomize=True, **quiet, **sizes))
 
 
-@pytest.mark.parametrize("sequences", [25, pytest.param(150, marks=pytest.mark.long)])
+@pytest.mark.parametrize("sequences", [20, pytest.param(100, marks=pytest.mark.long)])
 def test_nothing_of_the_users_is_lost_or_shared(sequences, monkeypatch):
     monkeypatch.setattr(site, "subprocess", mock.Mock(call=without_sphinx))
     monkeypatch.setattr(site.notebook_pages, "copy_scripts", lambda _: None)
@@ -321,7 +345,7 @@ def test_nothing_of_the_users_is_lost_or_shared(sequences, monkeypatch):
 def test_the_same_holds_with_real_kernels_and_sphinx():
     student = type("Student", (Student,), {"executor": staticmethod(execute.execute)})()
     acts = [*((student.drop_a_file, name) for name in PLACES), (student.write_a_notebook,)]
-    acts += [*((student.edit, PAPER, kind, True) for kind in EDITS), (student.save_in_mid_build, "value", OWN)]
+    acts += [*((student.edit, PAPER, kind, True) for kind in EDITS), (student.save_in_mid_build, OWN, ["value"])]
     acts += [(student.make, False), (student.make_run,), (student.publish, True), (student.make_site,)]
     acts += [(student.put_back, reset), (student.put_back, restore), (student.make_clean,)]
     for act, *arguments in acts:

@@ -1,9 +1,11 @@
 """The checks of committed notebooks fail when they should."""
 
+import shutil
+
 import jupytext
 import pytest
 
-from notebook_checks import folder_differences, notebook_problems, run_nbval
+from notebook_checks import TESTS, build_solver_notebooks, folder_differences, notebook_problems, run_nbval
 from toy_project import add_notebook, compendium, edit
 
 
@@ -64,3 +66,16 @@ def test_a_missing_or_new_file_is_a_difference(tmp_path):
         (tmp_path / folder / name).touch()
     differences = folder_differences(tmp_path / "made", tmp_path / "committed")
     assert differences == ["fig_01.png is no longer made", "fig_02.png is new"]
+
+
+@pytest.mark.long
+def test_an_edit_of_a_solver_notebook_is_kept(project):
+    solvers = shutil.copytree(TESTS / "solvers", project / "tests/solvers", ignore=shutil.ignore_patterns("[!jc]*"))
+    lab = jupytext.TextFileContentsManager(root_dir=str(project))
+    model = lab.get("tests/solvers/closed_forms.ipynb")
+    model["content"].cells[0].source = "# My title"
+    model["content"].cells[0].attachments = {"image.png": {"image/png": "my picture"}}
+    lab.save(model, "tests/solvers/closed_forms.ipynb")
+    build_solver_notebooks(project)
+    assert "My title" in (solvers / "closed_forms.ipynb").read_text("utf-8")
+    assert "my picture" in next(project.glob("runs/rescued/*")).read_text("utf-8")

@@ -4,15 +4,20 @@ import importlib.util
 import re
 import shutil
 import sys
+import tarfile
 import tomllib
+import uuid
 import zipfile
+from unittest import mock
 
 import pytest
 import yaml
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
-from toy_project import ROOT, call, compendium, make_project
+from compendium.project.published import all_records, read_record
+from compendium.project.sharing import lay_out, listed_files, obstacle
+from toy_project import ROOT, call, compendium, edit, make_project, snapshot
 
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
 REQUIRED = [Requirement(line) for line in PROJECT["dependencies"]]
@@ -94,7 +99,7 @@ def bootstrap(tmp_path, monkeypatch):
 
     def pip(python, *arguments):
         module.calls.append(" ".join(arguments))
-        return "".join(f"No wheel for {word}" for word in module.lacking if word in module.calls[-1])
+        return not any(word in module.calls[-1] for word in module.lacking)
 
     def create(prefix):
         call([sys.executable, "-m", "venv", "--without-pip", prefix], tmp_path)
@@ -109,7 +114,7 @@ def bootstrap(tmp_path, monkeypatch):
 def test_set_up_survives_without_heyoka_and_repeats_only_after_a_change(bootstrap, tmp_path, capsys):
     assert bootstrap.set_up([]).startswith(str(tmp_path / ".venv"))
     assert "LSODA" in capsys.readouterr().err
-    assert bootstrap.calls[-1].startswith("heyoka==")
+    assert bootstrap.calls[-1].startswith("--no-deps heyoka==")
 
     bootstrap.calls.clear()
     for _ in range(2):
@@ -131,41 +136,35 @@ def test_pins_without_wheels_give_way_to_versions_that_have_them(bootstrap, caps
 
 def test_with_no_wheel_at_all_it_names_a_python_and_is_tried_again(bootstrap):
     bootstrap.lacking.append("scipy")
-    with pytest.raises(SystemExit, match="(?s)No wheel for scipy.*PYTHON=python3.13"):
+    with pytest.raises(SystemExit, match="PYTHON=python3.13"):
         bootstrap.set_up([])
     bootstrap.lacking.pop()
     bootstrap.set_up([])
-    assert "--no-deps --editable ." in bootstrap.calls
+    assert any(call.endswith("--no-deps --editable .") for call in bootstrap.calls)
 
 
-def test_pip_never_compiles(bootstrap, tmp_path):
+def test_pip_never_compiles(bootstrap, tmp_path, capfd):
     pytest.importorskip("pip")
     (tmp_path / "slow-1.0.tar.gz").touch()
-    complaint = bootstrap.real_pip(sys.executable, "--dry-run", "--no-index", f"--find-links={tmp_path}", "slow")
-    assert "No matching distribution" in complaint
+    assert not bootstrap.real_pip(sys.executable, "--dry-run", "--no-index", f"--find-links={tmp_path}", "slow")
+    assert "No matching distribution" in capfd.readouterr().err
 
 
 @pytest.mark.parametrize("extras", [[], ["lint"]])
-def test_an_interrupted_install_is_redone(bootstrap, tmp_path, monkeypatch, extras):
-    site, pip = tmp_path / ".venv/lib/python3.11/site-packages", bootstrap.pip
+def test_an_interrupted_install_starts_again_over_what_it_left(bootstrap, monkeypatch, extras):
+    pip = bootstrap.pip
     if extras:
         bootstrap.set_up([])
-
-    def interrupted(*_):
-        for name, files in {"whole": ["INSTALLER"], "casadi": [], "holed": ["INSTALLER"]}.items():
-            (site / f"{name}-1.dist-info").mkdir(parents=True)
-            for file in [*files, "RECORD"]:
-                (site / f"{name}-1.dist-info" / file).write_text("lost.py,,\n" if name == "holed" else "")
-        raise KeyboardInterrupt
-
-    monkeypatch.setattr(bootstrap, "pip", interrupted)
+    monkeypatch.setattr(bootstrap, "pip", mock.Mock(side_effect=KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):
         bootstrap.set_up(extras)
     monkeypatch.setattr(bootstrap, "pip", pip)
     bootstrap.calls.clear()
-    bootstrap.set_up([])
-    assert [info.name for info in site.glob("*.dist-info")] == ["whole-1.dist-info"]
-    assert "casadi==" in bootstrap.calls[0]
+    bootstrap.set_up(extras)
+    assert bootstrap.calls[0].startswith("--ignore-installed")
+    assert ("mypy" if extras else "casadi==") in bootstrap.calls[0]
+    bootstrap.set_up(["site"])
+    assert "--ignore-installed" not in bootstrap.calls[-1]
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="a venv stands in for conda's layout")
@@ -190,7 +189,7 @@ def test_pip_installs_over_nothing_of_condas(bootstrap, tmp_path, monkeypatch):
     monkeypatch.setenv("CONDA_DEFAULT_ENV", "iraq")
     bootstrap.set_up(["site"])
     assert (tmp_path / ".build" / "conda-pins.txt").read_text() == "markdown_it_py===3.0\n"
-    assert all(call.startswith(("--constraint .build/conda-pins.txt", "--no-deps")) for call in bootstrap.calls)
+    assert all(call.startswith("--constraint .build/conda-pins.txt") for call in bootstrap.calls)
     assert "heyoka" not in " ".join(bootstrap.calls)
 
 
@@ -201,13 +200,12 @@ def unpacked_wheel(checkout, folder):
     return folder / "installed"
 
 
-def test_the_wheel_carries_the_sources_and_data_and_no_outputs(tmp_path):
+def test_the_wheel_carries_the_published_project(tmp_path):
     package = unpacked_wheel(ROOT, tmp_path) / "compendium"
-    inputs = [*ROOT.glob("notebooks/[0-9]*.py"), *ROOT.glob("data/**/*.csv"), ROOT / "notebooks" / "jupytext.toml"]
-    for file in inputs:
-        assert (package / "bundled" / file.relative_to(ROOT)).read_bytes() == file.read_bytes()
+    for record in all_records(ROOT):
+        assert not obstacle(read_record(package / "bundled", record.name))
+        assert (package / f"bundled/notebooks/{record.name}.py").read_text("utf-8") == record.source
     assert (package / "run" / "site" / "files" / "static" / "compendium.css").exists()
-    assert not list(package.rglob("*.ipynb"))
     script = "import compendium; print(compendium.__file__, compendium.paper('04').counts.shape)"
     printed = call([sys.executable, "-c", script], tmp_path, PYTHONPATH=str(package.parent))
     assert printed == f"{package / '__init__.py'} (169, 3)\n"
@@ -216,19 +214,28 @@ def test_the_wheel_carries_the_sources_and_data_and_no_outputs(tmp_path):
 
 
 @pytest.mark.long
-def test_the_wheel_builds_a_folder_away_from_any_checkout(tmp_path):
-    checkout = make_project(tmp_path / "checkout")
-    for name in ("lib", "tools"):
-        shutil.copytree(ROOT / name, checkout / name, ignore=shutil.ignore_patterns("__pycache__"))
-    for name in ("pyproject.toml", "LICENSE", "README.md"):
-        if (ROOT / name).exists():
-            shutil.copy(ROOT / name, checkout)
-    installed = str(unpacked_wheel(checkout, tmp_path / "wheel"))
+def test_the_sdist_and_its_wheel_hold_nothing_of_the_users_and_build_away_from_any_checkout(tmp_path):
+    checkout = make_project(
+        lay_out({k: v for k, v in listed_files(ROOT).items() if k[:5] not in ("data/", "noteb")}, tmp_path / "checkout")
+    )
+    secret = uuid.uuid4().hex
+    lay_out(
+        {f"{folder}/{secret}.py": secret for folder in (".", "data", "docs", "lib/episolve", "notebooks")}, checkout
+    )
+    compendium(checkout, "publish")
+    edit(checkout / "notebooks/01_toy.py", "Iraq", secret)
+    edit(checkout / "data/start.csv", "100", secret)
+    call([sys.executable, "-m", "hatchling", "build", "-t", "sdist", "-t", "wheel"], checkout)
+    with tarfile.open(next(checkout.glob("dist/*.tar.gz"))) as sdist:
+        sdist.extractall(tmp_path / "built", filter="data")
+    installed = str(unpacked_wheel(next(tmp_path.glob("built/*")), tmp_path / "wheel"))
+    shutil.unpack_archive(next(checkout.glob("dist/*.whl")), tmp_path / "built" / "wheel", "zip")
+    assert [name for name, file in snapshot(tmp_path, "built").items() if secret.encode() in name.encode() + file] == []
     shutil.rmtree(checkout)
     (home := tmp_path / "home").mkdir()
 
     assert "compendium build DIR" in compendium(home, "build", status=1, PYTHONPATH=installed)
-    compendium(home, "build", "mine", PYTHONPATH=installed)
+    assert "agree with the published ones" in compendium(home, "build", "mine", PYTHONPATH=installed)
     assert (home / "mine" / "figures" / "01_toy" / "fig_10.csv").read_text() == "x\n250.0\n"
     compendium(home, "run", "01", "days=20", PYTHONPATH=installed)
     assert (home / "runs" / "01_toy" / "days=20" / "fig_20.csv").exists()

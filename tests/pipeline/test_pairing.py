@@ -7,6 +7,7 @@ import pytest
 
 from compendium.project.notebooks import Notebook
 from compendium.run import lab
+from compendium.run.writer import project_writer
 from toy_project import edit
 
 PATH = "notebooks/01_toy.ipynb"
@@ -44,7 +45,8 @@ def test_a_role_survives_saving(built, contents):
 
 def test_a_newer_ipynb_with_its_own_edits_is_kept_and_the_source_opens(built, contents, capsys):
     edit(built / PATH, "# 01_toy", "# Edited elsewhere")
-    lab._prepare(Notebook(built / "notebooks" / "01_toy.py"))
+    with project_writer(built) as writer:
+        lab._prepare(Notebook(built / "notebooks" / "01_toy.py"), writer)
     (kept,) = (built / "runs" / "rescued").iterdir()
     assert "Edited elsewhere" in kept.read_text()
     assert str(kept) in capsys.readouterr().err

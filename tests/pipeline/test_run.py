@@ -4,9 +4,11 @@ import csv
 import hashlib
 import json
 import os
+import re
 
 import pytest
 
+from compendium.project.notebooks import find_notebook
 from compendium.run.single import folder_name
 from toy_project import compendium, edit, executions, interrupted, make, snapshot
 
@@ -17,13 +19,14 @@ AWKWARD = '=a "b" $HOME $(shell touch made) `touch made` <c> d\'e; #f \\n {g} %'
 
 
 def rows(path):
-    with path.open(encoding="utf-8", newline="") as stream:
+    with path.open(encoding="utf-8-sig", newline="") as stream:
         return list(csv.DictReader(stream))
 
 
 def test_a_run_records_itself_and_leaves_the_project_alone(built, tmp_path):
     before = snapshot(built)
     (tmp_path / "my.csv").write_text("1")
+    (built / "data" / "unread.csv").touch()
     arguments = ["run", "1", "beta=1/2", "--out", "out", "data=my.csv"]
     compendium(tmp_path, *arguments, COMPENDIUM_HOME=str(built))
     assert snapshot(built) == before
@@ -32,7 +35,7 @@ def test_a_run_records_itself_and_leaves_the_project_alone(built, tmp_path):
     assert record["format"] == 1
     assert record["parameters"] == {"beta": 0.5, "days": 10, "region": "Iraq", "data": "my.csv", "seed": 1}
     assert record["inputs"]["my.csv"] == hashlib.sha256(b"1").hexdigest()
-    assert {"data/start.csv", "notebooks/01_toy.py"} <= record["inputs"].keys()
+    assert {"data/start.csv", "notebooks/01_toy.py", "my.csv"} == record["inputs"].keys()
     assert record["packages"]["papermill"]
     assert record["outputs"].keys() - COMPARISON == {"01_toy.ipynb", "extra_summary.csv", "fig_10.csv"}
 
@@ -61,7 +64,7 @@ def test_a_second_run_replaces_the_first_and_nothing_else(project):
         (["run", "01", "-o", "figures/x"], "figures/"),
         (["run", "01", "-o", "runs/../notebooks"], "notebooks/"),
         (["run", "01", "-o", "mine/claims.csv/x"], "not a writable folder"),
-        (["run", "01", "-o", "mine"], "claims.csv"),
+        (["run", "01", "-o", "mine"], "01_toy.ipynb"),
         (["sweep", "01"], "needs values"),
         (["sweep", "01", "betta=1,2"], "Did you mean beta?"),
         (["sweep", "01", "beta=a,b"], "Parameter beta"),
@@ -70,21 +73,44 @@ def test_a_second_run_replaces_the_first_and_nothing_else(project):
 )
 def test_bad_requests_are_refused_before_any_work(project, arguments, message):
     (project / "mine").mkdir()
-    for name in ("claims.csv", "sweep.csv"):
+    for name in ("claims.csv", "sweep.csv", "01_toy.ipynb"):
         (project / "mine" / name).write_text("mine")
     before = snapshot(project, ".")
     printed = compendium(project, *arguments, status=1)
     assert message in printed
     assert "Traceback" not in printed
-    assert snapshot(project, ".") == before
+    assert {name: file for name, file in snapshot(project, ".").items() if not name.endswith("/lock")} == before
+
+
+def test_a_file_in_the_way_of_an_output_stops_the_run_and_stays(project):
+    (project / "out").mkdir()
+    (project / "out" / "fig_10.csv").write_text("mine")
+    assert "fig_10.csv, which you added" in compendium(project, "run", "01", "-o", "out", status=1)
+    assert [file.read_text() for file in project.glob("out/[!.]*")] == ["mine"]
+
+
+def test_what_is_passed_on_names_no_folder_of_the_users(built, tmp_path):
+    files = [tmp_path / "home of mine" / ward / "counts.csv" for ward in "abc"]
+    for file in files[:2]:
+        file.parent.mkdir(parents=True)
+        file.touch()
+    compendium(built, "run", "01", f"data={files[0]}")
+    compendium(built, "sweep", "01", f"data={','.join(map(str, files))}", "-o", "runs/grid", status=1)
+    assert [row["data"] for row in rows(built / "runs/grid/sweep.csv")] == [f"{ward}/counts.csv" for ward in "abc"]
+    passed_on = {name: file for name, file in snapshot(built, "runs").items() if re.search("/(comp|sweep)", name)}
+    assert any(b"counts.csv" in file for name, file in passed_on.items() if name.endswith("comparison.html"))
+    assert [name for name, file in passed_on.items() if re.search(b"home.of.mine", name.encode() + file)] == []
 
 
 def test_help_lists_parameters_with_defaults_and_units(project):
     assert "beta=0.25 [1/day]\n      transmission rate" in compendium(project, "run", "01", "--help")
 
 
-def test_different_runs_get_different_plain_folders():
-    names = [folder_name({"region": text}) for text in ("a b", "a/b", "A b", "../a", "x" * 300, "x" * 301)]
+def test_different_runs_get_different_plain_folders(project):
+    names = [
+        folder_name(find_notebook(project, "01"), {"region": text})
+        for text in ("a b", "a/b", "A b", "../a", "x" * 300, "x" * 301)
+    ]
     assert len({name.lower() for name in names}) == len(names)
     assert all(len(name) < 100 and "/" not in name for name in names)
 

@@ -1,15 +1,15 @@
 """A tweak never replaces the paper, and a run says what it changed."""
 
 import csv
+import shutil
 
-import jupytext
 import pytest
 
 from compendium.project.declaration import input_files
-from compendium.project.edits import edited_values, source_at_baseline
 from compendium.project.errors import ParameterError
 from compendium.project.notebooks import Notebook
-from toy_project import add_notebook, compendium, edit, make, snapshot
+from compendium.project.sharing import lay_out
+from toy_project import PAPER, add_notebook, compendium, edit, make, snapshot
 
 pytestmark = pytest.mark.long
 
@@ -19,26 +19,88 @@ def source(built):
     return built / "notebooks" / "01_toy.py"
 
 
-def test_the_build_keeps_the_papers_values_and_the_edit_and_reset_undoes_only_that(built, source):
-    edit(source, "# # 01_toy", "# # My title")
-    compendium(built, "build")
-    figures, text = snapshot(built, "figures"), source.read_text()
-    (built / "notebooks" / "private.csv").touch()
+def test_make_names_what_it_leaves_alone_and_run_takes_the_users_values(built, source):
     edit(source, "beta: float = 1 / 4", "beta: float = 2")
-    edit(source, 'data: str = ""', 'data: str = "private.csv"')
-
-    printed = make(built, "-B")
-    assert all(words in printed for words in ("beta = 2", "make run NB=01", "make reset NB=01"))
-    assert snapshot(built, "figures") == figures
-    assert "private" not in source.with_suffix(".ipynb").read_text()
-    opened = jupytext.TextFileContentsManager(root_dir=str(built)).get("notebooks/01_toy.ipynb")
-    assert "beta: float = 2" in opened["content"].cells[2].source
-
+    edit(source.with_suffix(".ipynb"), "# 01_toy", "# Saved")
+    source.write_text(source.read_text() + "\n# %% [markdown]\n# ## Exercises\n\n# %%\n1 / 0\n")
+    shutil.copy(source, source.with_stem("01_toy-Copy1"))
+    printed = make(built)
+    told = ["beta = 2", "make reset NB=01", "01_toy.ipynb is as you saved it", "not run or shared (1)", "-Copy1.py"]
+    assert [words for words in told if words not in printed] == []
+    assert "cases 250.0" in (built / ".build/executed/01_toy.ipynb").read_text()
     assert "2,000" in make(built, "run", "NB=01")
-    make(built, "reset", "NB=01")
-    assert source.read_text() == text
-    (kept,) = (built / "runs" / "rescued").iterdir()
-    assert "beta: float = 2" in kept.read_text()
+
+
+def test_a_published_value_is_changed_in_one_place_and_restore_and_reset_agree(built, source):
+    baseline, before = built / "notebooks" / "baseline.json", snapshot(built)
+    edit(baseline, "0.25", "0.5")
+    edit(source, "1 / 4", "0.5")
+    for command in ("restore", "reset"):
+        compendium(built, command, "01")
+        assert snapshot(built) == before
+
+    edit(baseline, '"beta": 0.25', '"bta": 0.5')
+    assert "Did you mean beta?" in compendium(built, "publish", status=1)
+    edit(baseline, '"bta"', '"beta"')
+    compendium(built, "publish")
+    assert "beta: float = 0.5" in source.read_text()
+    assert Notebook(source).record.source == source.read_text()
+    assert "500.0" in (built / "figures/.published/01_toy/fig_10.csv").read_text()
+
+
+def test_a_lost_baseline_does_not_publish_the_users_values(built, source):
+    (built / "notebooks" / "baseline.json").unlink()
+    edit(source, '"Iraq"', '"my ward"')
+    compendium(built, "publish")
+    assert Notebook(source).record.values["region"] == "Iraq"
+
+
+def test_a_notebook_that_reads_private_counts_is_built_and_never_published(built, source):
+    lay_out({"data/private/ward.csv": "7"}, built)
+    record = snapshot(built, "figures/.published")
+    edit(source, '"start.csv"', '"private/ward.csv"')
+    compendium(built, "build")
+    assert "reads data/private/ward.csv" in compendium(built, "publish", status=1)
+    assert snapshot(built, "figures/.published") == record
+
+
+def test_a_copy_runs_with_parameters_of_its_own(built, source):
+    copy = shutil.copy(source, source.with_stem("01_mine"))
+    edit(copy, "| setting\n", "| setting\nmore: int = 2  # my own | - | - | mine\n")
+    edit(copy, "cases = beta", "cases = more * beta")
+    edit(copy, "changed = check_parameters(", "from compendium import start\n\nchanged = start(")
+    assert "1,000" in compendium(built, "run", "01_mine", "days=20")
+
+
+@pytest.mark.parametrize("was_published", [False, True])
+def test_a_removed_paper_leaves_nothing_behind(built, was_published):
+    before = snapshot(built)
+    added = add_notebook(built, "07_new", PAPER)
+    compendium(built, "publish" if was_published else "build")
+    added.unlink()
+    printed = compendium(built, "build")
+    if was_published:
+        assert "`make restore NB=07` brings it back" in printed
+        assert "is the published notebook" in compendium(built, "restore", "07")
+        added.unlink()
+        edit(built / "notebooks" / "published.txt", "07_new\n", "")
+        compendium(built, "publish")
+    assert snapshot(built) == before
+    assert not list(built.glob("figures/**/07_new*"))
+    assert list(built.glob("runs/rescued/07_new*.ipynb"))
+
+
+def test_a_run_and_a_sweep_name_an_edit_whatever_else_has_changed(project):
+    opening = 'from compendium import start\n\nreport = start("01_toy", globals())\n\n# %% tags=["model"]\n'
+    source = add_notebook(project, "01_toy", f"{opening}{PAPER}\n# %%\nreport.compare()\n")
+    compendium(project, "publish")
+    edit(source, '# %% tags=["model"]\n', '#%% tags=["model"]\n# %%time\n# a comment\n')
+    assert "edited" not in compendium(project, "run", "01", "beta=0.5", "--out", "out")
+    assert "edited" not in (project / "out" / "01_toy.ipynb").read_text("utf-8")
+    edit(source, "beta * days", "beta**2 * days")
+    assert "The model was edited" in compendium(project, "sweep", "01", "beta=0.25,0.5")
+    assert "+ cases = beta**2 * days" in compendium(project, "run", "01", "beta=0.5", "--out", "out")
+    assert "You have edited the model" in (project / "out" / "01_toy.ipynb").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -55,8 +117,8 @@ def test_the_build_keeps_the_papers_values_and_the_edit_and_reset_undoes_only_th
 def test_any_edit_of_a_value_can_be_taken_back(source, old, new, name):
     text = source.read_text()
     edit(source, old, new)
-    assert list(edited_values(source)) == [name]
-    assert source_at_baseline(source) == text
+    assert list(Notebook(source).edited_values) == [name]
+    assert Notebook(source).baseline_text == text
 
 
 @pytest.mark.parametrize("comment", ["", "  # transmission rate | 1/day | [0, inf) | Table 1"])
@@ -75,6 +137,12 @@ def test_a_cell_that_overrides_the_paper_cannot_reach_figures(built):
     figures = snapshot(built, "figures")
     assert "A cell sets beta" in compendium(built, "build", status=1)
     assert snapshot(built, "figures") == figures
+
+
+def test_a_notebook_that_judges_nothing_may_reuse_a_parameters_name(project):
+    body = 'from compendium import start\nreport = start("01_toy", globals())\nbeta = [1, 2]\nreport.compare()\n'
+    add_notebook(project, "01_toy", body)
+    assert "built in" in compendium(project, "build")
 
 
 def test_a_path_means_one_file_from_either_folder(built, source, monkeypatch):
@@ -103,7 +171,7 @@ def test_a_run_stands_beside_the_paper(project):
     compendium(project, "build")
     printed = compendium(project, "run", "01", "beta=1/2", "region==<b>", "--out", "out")
     assert ["peak", "[people]", "2", "4", "+100%"] in map(str.split, printed.splitlines())
-    with (project / "out" / "comparison.csv").open(newline="") as stream:
+    with (project / "out" / "comparison.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert list(csv.reader(stream))[1:] == [
             ["parameter", "beta", "1/day", "0.25", "0.5", "+100"],
             ["parameter", "region", "", "Iraq", "'=<b>", ""],

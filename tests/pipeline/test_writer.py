@@ -7,9 +7,11 @@ from pathlib import Path
 import pytest
 
 from compendium.project.errors import CompendiumError
+from compendium.project.files import checksum, files_by_name, write_json
+from compendium.project.ownership import rescue
 from compendium.run import workers
 from compendium.run.writer import writer_at
-from toy_project import call, compendium, executions, snapshot
+from toy_project import call, compendium, executions
 
 OLD = {"a.csv": b"old", "b.csv": b"old", "gone.csv": b"old", "mine.txt": b"mine"}
 NEW = {"a.csv": b"new", "added.csv": b"new", "b.csv": b"new", "mine.txt": b"mine"}
@@ -39,16 +41,22 @@ def out(tmp_path):
     (tmp_path / "out").mkdir()
     for name, content in OLD.items():
         (tmp_path / "out" / name).write_bytes(content)
+    ours = {name: checksum(tmp_path / "out" / name) for name in OLD if name != "mine.txt"}
+    write_json(tmp_path / "out" / ".written.json", ours)
     return tmp_path / "out"
 
 
-@pytest.mark.parametrize("steps", range(10))
+def shown(out):
+    return {name: file.read_bytes() for name, file in files_by_name(out).items()}
+
+
+@pytest.mark.parametrize("steps", range(13))
 def test_after_a_kill_at_any_step_the_next_command_finds_one_whole_set(out, steps):
     call([sys.executable, "-c", KILLED, steps], out.parent, status=9)
     assert {"a.csv", "b.csv"} <= set(os.listdir(out))  # noqa: PTH208
-    with writer_at(out):
-        pass
-    assert snapshot(out, ".") == (NEW if steps == 9 else OLD)
+    with writer_at(out) as writer:
+        assert [file.name for file in files_by_name(out).values() if writer.ledger.is_users(file)] == ["mine.txt"]
+    assert shown(out) == (NEW if steps == 12 else OLD)
 
 
 def test_a_file_edited_after_a_kill_is_left_alone(out):
@@ -72,7 +80,7 @@ def test_an_open_file_is_named_and_costs_no_other(out, monkeypatch):
         for name in NEW:
             (staged / name).write_bytes(NEW[name])
         writer.replace({out / "gone.csv": None} | {out / name: staged / name for name in NEW})
-    assert snapshot(out, ".") == OLD
+    assert shown(out) == OLD
 
 
 @pytest.mark.parametrize(
@@ -84,16 +92,38 @@ def test_an_open_file_is_named_and_costs_no_other(out, monkeypatch):
     ],
 )
 def test_a_second_command_for_one_folder_is_refused(project, arguments, base, name):
-    with writer_at(project / base, name):
+    with writer_at(project / base, project / base / name):
         assert "Another command is writing" in compendium(project, *arguments, status=1)
     assert executions(project) == []
 
 
-def test_a_build_clears_what_killed_builds_left(built):
-    for folder in ("staging-x/new", "publishing/x"):
-        (built / ".build" / folder).mkdir(parents=True)
-    compendium(built, "build")
-    assert [path.name for path in (built / ".build").iterdir()] == ["01_toy.json"]
+def test_a_file_that_is_saved_while_others_are_being_replaced_stays(out, monkeypatch):
+    replace = os.replace
+
+    def with_a_save(source, target):
+        if Path(target).name == "a.csv":
+            (out / "b.csv").write_bytes(b"saved")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", with_a_save)
+    with writer_at(out) as writer:
+        writer.replace({out / name: writer.draft("new") for name in ("a.csv", "b.csv")})
+    assert shown(out) == OLD | {"a.csv": b"new", "b.csv": b"saved"}
+
+
+def test_a_link_is_the_users_whatever_it_leads_to(out):
+    (out / "a.csv").unlink()
+    (out / "a.csv").symlink_to(out / "b.csv")
+    with writer_at(out) as writer:
+        writer.replace({out / "a.csv": writer.draft("new")})
+    assert shown(out) == OLD
+
+
+def test_a_copy_that_the_user_has_gone_on_with_is_not_replaced_by_the_next(out):
+    first = rescue(out / "mine.txt", out)
+    first.write_text("more work")
+    assert rescue(out / "mine.txt", out).read_text() == "mine"
+    assert first.read_text() == "more work"
 
 
 def test_cores_follow_a_quota(monkeypatch):

@@ -1,25 +1,26 @@
-"""The parameters, files, columns and claim ids of release 78fe589 are still there, and its notebooks still run."""
+"""The parameters, files, columns and claim ids of release 78fe589 are still there, and a user's notebook of it runs."""
 
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
-from compendium.project.edits import recorded_source
+from compendium.project.baseline import written_values
 from compendium.project.notebooks import find_notebook
-from compendium.project.parameters import parameters_in
 from models import PUBLISHED, ROOT
 from toy_project import compendium
 
 HERE = Path(__file__).parent
+CHANGELOG = (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
 RELEASED = json.loads((HERE / "notebooks.json").read_text(encoding="utf-8"))
 
 
 @pytest.mark.parametrize("name", RELEASED)
 def test_a_notebook_keeps_what_it_offered(name):
     notebook, released = find_notebook(ROOT, name), RELEASED[name]
-    assert set(released["parameters"].split()) <= parameters_in(recorded_source(notebook.source)).keys()
+    assert set(released["parameters"].split()) <= written_values(notebook.record.source).keys()
     # Notebook 06's own counts are falling, so a schedule is drawn only for others: tests/papers/test_other_runs.py.
     released = released | {"tables": {k: v for k, v in released["tables"].items() if k != "extra_schedule.csv"}}
     assert {name for name in released["pictures"].split() if "extra_schedule" not in name} <= {
@@ -33,12 +34,18 @@ def test_a_notebook_keeps_what_it_offered(name):
 
 
 @pytest.mark.long
-def test_a_users_notebook_and_baseline_of_that_release_build(tmp_path):
-    for folder in ("notebooks", "data"):
-        (tmp_path / folder).mkdir()
+def test_a_users_notebook_and_baseline_of_that_release_build_after_the_changelogs_step(tmp_path):
+    for folder in ("notebooks", "data/claims"):
+        (tmp_path / folder).mkdir(parents=True)
     source = (HERE / "own_notebook.txt").read_text(encoding="utf-8")
-    reusing_a_name = source.replace("R0 = next", "for beta in (0.1, 0.2):\n    print(beta)\nR0 = next")
-    (tmp_path / "notebooks/07_my_paper.py").write_text(reusing_a_name, encoding="utf-8")
+    source = source.replace("compendium.infer", "episolve.infer")
+    source = source.replace("compendium import Flow, Model, simulate, start", "episolve import Flow, Model, simulate")
+    source = source.replace("from compendium.report", "from compendium import start\nfrom compendium.report")
+    source = (
+        source.partition("report.claims.check")[0] + "report.claims.test(R0=R0, peak=path['I'].max())\nreport.judge()\n"
+    )
+    (tmp_path / "data/claims/07.toml").write_text(re.search(r"```toml\n(.*?)```", CHANGELOG, re.S)[1])
+    (tmp_path / "notebooks/07_my_paper.py").write_text(source, encoding="utf-8")
     (tmp_path / "notebooks/baseline.json").write_text('{"07_my_paper": {"beta": 0.3, "gamma": 0.1}}')
     compendium(tmp_path, "build")
     assert pd.read_csv(tmp_path / "figures/07_my_paper/claims.csv")["verdict"].tolist() == ["reproduced", "differs"]

@@ -1,8 +1,10 @@
 import html
 import json
 import sys
+import threading
 
 import ipywidgets
+import matplotlib as mpl
 import pandas as pd
 import pytest
 
@@ -35,10 +37,10 @@ def test_a_figure_repeats_byte_for_byte_and_lists_its_numbers(tmp_path, shown):
     for folder in "ab":
         curve = pd.Series([1.5, 2], pd.date_range("2020-03-01", periods=2))
         Report(tmp_path / folder, {}, live=False).figure(3, AWKWARD, Plot("y", {AWKWARD: curve}, {"points": curve}))
-    first, second = ({file.name: file.read_bytes() for file in (tmp_path / folder).iterdir()} for folder in "ab")
+    first, second = ({file.name: file.read_bytes() for file in tmp_path.glob(f"{folder}/[!.]*")} for folder in "ab")
     assert first == second
     assert sorted(first) == ["fig_03.csv", "fig_03.pdf", "fig_03.png"]
-    assert first["fig_03.csv"].startswith(b"panel,series,x,y\na,points,2020-03-01,1.5\n")
+    assert first["fig_03.csv"].startswith("panel,series,x,y\na,points,2020-03-01,1.5\n".encode("utf-8-sig"))
 
 
 def test_a_slider_redraws_and_a_failed_drawing_is_told(tmp_path, shown, monkeypatch):
@@ -74,8 +76,9 @@ def test_the_sites_runs_are_the_drawings_own():
 
 
 @pytest.mark.parametrize("cell", [" =A1", "\tA1", "@A1", "+A1", "-1+1"])
-def test_a_formula_is_marked_as_text_behind_white_space_too(tmp_path, shown, cell):
-    Report(tmp_path, {}, live=False).table(1, pd.DataFrame({"name": [cell]}))
+@pytest.mark.parametrize("kind", ["object", "string", "category"])
+def test_a_formula_is_marked_as_text_behind_white_space_too(tmp_path, shown, cell, kind):
+    Report(tmp_path, {}, live=False).table(1, pd.DataFrame({"name": [cell]}, dtype=kind))
     assert pd.read_csv(tmp_path / "table_01.csv")["name"][0] == f"'{cell}"
 
 
@@ -95,3 +98,20 @@ def test_a_users_matplotlibrc_changes_no_figure(tmp_path):
     call([sys.executable, "-c", draw, "plain"], tmp_path)
     call([sys.executable, "-c", draw, "styled"], tmp_path, MATPLOTLIBRC=str(tmp_path / "mine.rc"))
     assert snapshot(tmp_path / "styled", ".") == snapshot(tmp_path / "plain", ".")
+
+
+def test_two_threads_that_draw_leave_the_users_settings_as_they_were():
+    """The second comes in while the first draws, and would end after it."""
+    before, entered, first_is_done = dict(mpl.rcParams.copy()), threading.Event(), threading.Event()
+
+    def second():
+        with figures._themed():
+            entered.set()
+            first_is_done.wait()
+
+    with figures._themed():
+        (thread := threading.Thread(target=second)).start()
+        entered.wait(0.2)
+    first_is_done.set()
+    thread.join()
+    assert dict(mpl.rcParams.copy()) == before

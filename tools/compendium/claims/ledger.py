@@ -8,12 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from compendium.claims.files import UNKNOWN, Claim, Paper, read_paper
-from compendium.claims.matching import Cells
-from compendium.claims.verdicts import UNEXPLAINED, VERDICTS, Tested
+from compendium.claims.files import UNKNOWN, Paper, read_paper
+from compendium.claims.verdicts import UNEXPLAINED, Tested
 from compendium.project.errors import CompendiumError, suggestion
-
-__all__ = ["COLUMNS", "VERDICTS", "Claims"]
 
 COLUMNS = [
     "id",
@@ -32,11 +29,7 @@ COLUMNS = [
 
 
 class Claims:
-    """`foil`, `test` and `undo` give values to the claims of `file`, which go to `show` unless they are `left_out`.
-
-    The other methods state a claim in the notebook itself. Each takes `reading`, an assumption under which an
-    agreement is only conditional; `cause`, said where the values differ; and `note`, always said.
-    """
+    """`foil`, `test` and `undo` give values to the claims of `file`, which go to `show` unless they are `left_out`."""
 
     def __init__(
         self,
@@ -134,65 +127,6 @@ class Claims:
             raise CompendiumError(f"The notebook never undoes the cause of {', '.join(unshown)} of {self._name}.")
         self.tested = {id: self.tested[id] for id in self.paper.claims} | self.tested
         return list(self.tested.values())
-
-    def check(
-        self,
-        id: str,
-        where: str,
-        claim: str,
-        printed: str,
-        recomputed: Any,
-        *,
-        within: tuple[float, str] | None = None,
-        cut: bool = False,
-        **remarks: str,
-    ) -> None:
-        """A number or an ISO date, given as printed so that its precision is known.
-
-        `within` is a wider tolerance (days for a date) and the reason for it. `cut` allows one unit of
-        the last digit, for a paper that drops further digits without rounding.
-        """
-        size, because = within or (0.0, "")
-        terms = {"printed": printed, "within": size, "because": because, "cut": cut}
-        self._state(id, where, claim, recomputed, terms, **remarks)
-
-    def statement(self, id: str, where: str, claim: str, holds: Any, evidence: str, **remarks: str) -> None:
-        """A statement in words; `holds` is the outcome of its test, and `evidence` what the test saw."""
-        remarks = {"cause": ""} | remarks | {"note": f"{evidence} {remarks.get('note', '')}"}
-        self._state(id, where, claim, bool(holds), {}, **remarks)
-
-    def cells(
-        self,
-        id: str,
-        where: str,
-        claim: str,
-        printed: pd.DataFrame,
-        recomputed: pd.DataFrame,
-        *,
-        cut: bool = False,
-        **remarks: str,
-    ) -> pd.DataFrame:
-        """A table, printed as text, cell by cell. Returns the cells that differ."""
-        self._state(id, where, claim, Cells(printed, recomputed), {"cut": cut}, **remarks)
-        return Cells(printed, recomputed).misses(cut=cut)
-
-    def uncheckable(self, id: str, where: str, claim: str, printed: str, missing: str) -> None:
-        """`missing` says what the paper leaves out."""
-        self.tested[id] = Tested(id, Claim(where, claim, "supporting", printed, missing=missing or " "), {})
-
-    def _state(
-        self,
-        id: str,
-        where: str,
-        says: str,
-        value: Any,
-        terms: dict[str, Any],
-        reading: str = "",
-        cause: str = UNEXPLAINED,
-        note: str = "",
-    ) -> None:
-        claim = Claim(where, says, "supporting", assuming=reading, note=note, **terms)
-        self.tested[id] = Tested(id, claim, {"": value}, explanation=cause)
 
     def frame(self) -> pd.DataFrame:
         return pd.DataFrame([_row(each) for each in self.tested.values()], columns=COLUMNS)

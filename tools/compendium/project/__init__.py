@@ -1,1 +1,1 @@
-"""Where things are: folders, notebooks and their declared parameters, printed tables, provenance."""
+"""What a project holds: notebooks and their parameters, printed tables, the record, and whose each file is."""

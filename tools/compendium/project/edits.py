@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from compendium.project.cells import OPENING, Cell, code_cells, without_magics
 
-CLOSING = re.compile(r"^\w+\.(judge|compare|conclude)\(", re.M)
+CLOSING = re.compile(r"^\w+\.(judge|compare)\(", re.M)
 
 
 class Edit(NamedTuple):

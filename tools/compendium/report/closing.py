@@ -7,7 +7,7 @@ import pandas as pd
 from compendium.claims import judgement, views
 from compendium.claims.ledger import Claims
 from compendium.claims.readings_panel import ReadingsPanel, can_be_drawn
-from compendium.claims.verdicts import VERDICTS, Tested
+from compendium.claims.verdicts import Tested
 from compendium.project import comparison
 from compendium.project.paths import is_interactive
 from compendium.prose import say
@@ -92,18 +92,7 @@ class Closing:
             self._folder.save("extra_errata", errata)
             self._folder.put("errata.md", judgement.errata_page(paper, errata).encode())
 
-    def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
-        if self._caveats.warn_if_outdated():
-            return
-        self._caveats.departures.check_verdicts(self._claims.tested.values())
-        self.compare()
-        self._caveats.warn_of_changes()
-        tally = self._claims.frame()["verdict"].value_counts()
-        counts = ", ".join(f"{tally.get(verdict, 0)} {verdict}" for verdict in VERDICTS)
-        say(f"**{tally.sum()} claims:** {counts}. {self._caveats.for_verdicts()}{assessment}")
-        self._list_claims(paper, conclusion, assessment)
-
-    def _list_claims(self, paper: str, conclusion: str, assessment: str, rely: str = "") -> None:
+    def _list_claims(self, paper: str, conclusion: str, assessment: str, rely: str) -> None:
         claims = self._claims.frame()
         caveat = self._caveats.for_verdicts()
         self._folder.save("claims", claims.assign(note=(caveat + claims["note"]).str.strip()))

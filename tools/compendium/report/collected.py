@@ -33,6 +33,6 @@ def scorecard() -> pd.DataFrame:
         if file := notebook.output("results.csv"):
             tables[name] = pd.read_csv(file)
             show_html(results_table(tables[name], ""))
-        else:  # a notebook that states its claims itself
+        else:  # it was published with no claims file
             say(f"*{plain(paper['conclusion'])}* {plain(paper['assessment'])}")
     return pd.concat(tables, names=["notebook"]).droplevel(1)

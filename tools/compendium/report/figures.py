@@ -24,7 +24,7 @@ from PIL import Image
 from compendium.report.folder import Folder
 from compendium.report.panel import Legend, Panel
 from compendium.report.theme import colours, settings
-from episolve import InputError
+from episolve.model.errors import InputError
 
 WIDTH = 7.6  # inches
 _DPI = 120

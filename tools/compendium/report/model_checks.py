@@ -8,8 +8,8 @@ import pandas as pd
 import sympy as sp
 from sympy.core.function import AppliedUndef
 
-from episolve import InputError
 from episolve.model import Flow, Model
+from episolve.model.errors import InputError
 from episolve.solve import Steps
 
 Answer = tuple[bool | None, str]

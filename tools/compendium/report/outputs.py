@@ -131,7 +131,7 @@ class Report:
         If it does its own imports and starts from `paper`, no variable of the notebook reaches it. If it fails, a
         notice stands in its place.
         """
-        show_solution(worked, lambda: not self._caveats.for_verdicts())
+        show_solution(worked, lambda: not (self._caveats.for_verdicts() or self._caveats.warn_if_outdated()))
 
     def headline(self, quantity: str, value: float, unit: str = "") -> None:
         """Record the `value` of a `quantity`, in its `unit`, for a sweep to gather and a run to compare."""
@@ -161,13 +161,6 @@ class Report:
     def judge(self) -> None:
         """Show and write what became of the main results and the claims of data/claims/, with readings and errata."""
         self._closing.judge()
-
-    def conclude(self, paper: str, conclusion: str, assessment: str) -> None:
-        """Show and write the claims that a notebook has stated itself.
-
-        `paper` names the authors, `conclusion` is theirs, and `assessment` says whether it stands.
-        """
-        self._closing.conclude(paper, conclusion, assessment)
 
     def warn_of_changes(self) -> None:
         """Say so if the values in force, or the results, are not the paper's."""

@@ -4,6 +4,7 @@ import csv
 import functools
 import itertools
 import math
+import os
 import sys
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -120,7 +121,7 @@ def _visit(notebook: Notebook, point: Point, workers: Workers, job: Job) -> None
         point.error = error.summary if isinstance(error, NotebookError) else str(error)
         for name, value in point.values.items():
             point.error = point.error.replace(str(value), str(point.shown[name]))
-        point.error = point.error.replace(str(Path.home()), "~")
+        point.error = point.error.replace(f"{Path.home()}{os.sep}", f"~{os.sep}")
         workers.say(f"{point.label}: {error}")
 
 

@@ -48,7 +48,7 @@ def open_text(file: Path, name: str, options: Options, log: ReadingLog) -> Itera
 def _encoding(file: Path, log: ReadingLog) -> str:
     found = from_path(file, cp_isolation=ENCODINGS, preemptive_behaviour=False).best()
     if found is None:
-        raise CaseFileError("It is not text that we can read. Save it as CSV UTF-8, or give its encoding.")
+        raise CaseFileError("It is not text that we can read. Save it as CSV UTF-8, or give encoding.")
     if not found.encoding.startswith("utf"):
         log.doubt = f"{file.name} is not UTF-8 and is read as {found.encoding}; if names look wrong, give encoding."
         log.warn(log.doubt)

@@ -21,7 +21,7 @@ from compendium.run.workers import Job, Workers
 from compendium.run.writer import Writer, project_writer, writer_at
 
 FILES = Path(__file__).parent / "files"
-REMEDY = "Move that away, and run `make site` again."
+REMEDY = "Move that away, or all of site/, and run `make site` again."
 REDIRECT = """<!doctype html>
 <html lang="en"><meta charset="utf-8"><title>Overview</title><link rel="icon" href="data:,">
 <meta http-equiv="refresh" content="0; url={page}"><a href="{page}">Overview</a></html>
@@ -112,7 +112,12 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
     shutil.copytree(root, source, ignore=shutil.ignore_patterns(".*"))
     for name in ("downloads", "tables"):
         (source / name).mkdir()
-    manual = [*sorted(source.glob("docs/*.md")), *source.glob("data/README.md"), *source.glob("README.md")]
+    manual = [
+        *sorted(source.glob("docs/*.md")),
+        *source.glob("data/README.md"),
+        *source.glob("README.md"),
+        *source.glob("CHANGELOG.md"),
+    ]
     readme = "".join(file.read_text(encoding="utf-8") for file in source.glob("README.md")).partition("## Manual")[2]
     manual.sort(key=lambda file: readme.find(f"({file.relative_to(source).as_posix()})"))  # as the README lists them
     for file in manual:
