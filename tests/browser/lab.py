@@ -58,7 +58,8 @@ class Lab:
             const blank = await new Promise(done => document.createElement("canvas").toBlob(done))
             const clipboardData = new DataTransfer()
             clipboardData.items.add(new File([blank], "image.png", {{type: "image/png"}}))
-            {NOTEBOOK}.content.activeCell.node.dispatchEvent(new ClipboardEvent("paste", {{clipboardData}}))
+            const event = new ClipboardEvent("paste", {{clipboardData, bubbles: true}})
+            {NOTEBOOK}.content.activeCell.editor.editor.contentDOM.dispatchEvent(event)
         }}"""
         self.page.evaluate(script)
         self.page.wait_for_function(f"() => {NOTEBOOK}.content.activeCell.model.attachments.length")
@@ -78,11 +79,3 @@ class Lab:
 
     def outputs(self):
         return self.page.evaluate(f"() => [...{NOTEBOOK}.model.cells].map({OUTPUTS}).join()")
-
-    def on_screen(self):
-        """The text of the outputs that are in view."""
-        script = """() => [...document.querySelectorAll(".jp-OutputArea-output")].filter(each => {
-            const box = each.getBoundingClientRect()
-            return box.height && box.bottom > 100 && box.top < innerHeight - 30
-        }).map(each => each.innerText).join("\\n")"""
-        return self.page.evaluate(script)

@@ -79,7 +79,8 @@ def test_a_student_in_the_lesson_and_the_exercises(page, address, copy, screensh
         assert "started" in make.stderr.readline()
         lab.command("docmanager:save")
         saved = notebook.executed.read_bytes()
-    assert make.returncode == 0
+        said = make.stderr.read()
+    assert make.returncode == 0, said
     assert notebook.executed.read_bytes() == saved
     assert b"attachments" in saved
     assert "my slip" in Lab(page, address, notebook).outputs()
