@@ -7,6 +7,7 @@ import re
 import shutil
 import stat
 import sys
+from pathlib import Path
 
 import pytest
 import zmq.asyncio
@@ -78,3 +79,12 @@ def test_jupytext_finds_nothing_to_sync(tmp_path):
     call([sys.executable, "-m", "jupytext", "--sync", *copy.glob("*.py")], tmp_path)
     for file in ROOT.glob("notebooks/0*.*"):
         assert (copy / file.name).read_bytes() == file.read_bytes(), file.name
+
+
+def test_heyoka_is_quiet_about_a_damaged_cache(tmp_path):
+    pytest.importorskip("heyoka")
+    script = "from episolve import *; simulate(Model(Flow('I', 'R', 'I')), {}, {'I': 1}, 2, engine='heyoka')"
+    call([sys.executable, "-c", script], tmp_path, HEYOKA_CACHE_DIR=str(tmp_path))
+    for file in filter(Path.is_file, tmp_path.rglob("*")):
+        file.write_text("damaged" * 1000)
+    assert call([sys.executable, "-c", script], tmp_path, HEYOKA_CACHE_DIR=str(tmp_path)) == ""

@@ -90,6 +90,24 @@ def test_a_removed_paper_leaves_nothing_behind(built, was_published):
     assert list(built.glob("runs/rescued/07_new*.ipynb"))
 
 
+def test_the_saved_ipynb_of_a_removed_notebook_stays_and_the_removal_is_told_once(built):
+    added = add_notebook(built, "07_new", PAPER)
+    compendium(built, "build")
+    edit(added.with_suffix(".ipynb"), "# 07_new", "# Saved")
+    added.unlink()
+    assert ["07_new is no longer" in compendium(built, "build") for _ in range(2)] == [True, False]
+    assert "# Saved" in added.with_suffix(".ipynb").read_text()
+
+
+def test_make_clean_leaves_the_users_site_and_dist(built):
+    lay_out({"site/index.html": "mine", "dist/thesis.pdf": "mine"}, built)
+    (built / "lib").mkdir()
+    (built / "tests").mkdir()
+    make(built, "clean")
+    assert list(snapshot(built, "site", "dist").values()) == [b"mine"] * 2
+    assert "index.html, which you added" in compendium(built, "site", status=1)
+
+
 def test_a_run_and_a_sweep_name_an_edit_whatever_else_has_changed(project):
     opening = 'from compendium import start\n\nreport = start("01_toy", globals())\n\n# %% tags=["model"]\n'
     source = add_notebook(project, "01_toy", f"{opening}{PAPER}\n# %%\nreport.compare()\n")

@@ -111,6 +111,13 @@ def test_a_file_that_is_saved_while_others_are_being_replaced_stays(out, monkeyp
     assert shown(out) == OLD | {"a.csv": b"new", "b.csv": b"saved"}
 
 
+@pytest.mark.skipif(os.name == "nt", reason="there, a lock's file cannot be deleted while it is held")
+def test_the_lock_file_stays_so_that_no_two_commands_hold_different_ones(out):
+    with writer_at(out) as writer:
+        pass
+    assert (writer.folder / "lock").exists()
+
+
 def test_a_link_is_the_users_whatever_it_leads_to(out):
     (out / "a.csv").unlink()
     (out / "a.csv").symlink_to(out / "b.csv")

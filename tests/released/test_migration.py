@@ -71,7 +71,9 @@ def test_an_ipynb_that_was_saved_and_then_published_is_still_the_users(project):
     executed, record = project / "notebooks/01_toy.ipynb", project / "figures/.published/01_toy.json"
     before = checksum(executed)
     edit(executed, '"name": "python",', '"name": "python", "version": "3.11.7",')
-    edit(record, before, saved := checksum(executed))
+    saved = checksum(executed)
+    for file in (record, project / ".build/01_toy.json"):
+        edit(file, before, saved)
     compendium(project, "publish")
     assert checksum(executed) == saved != checksum(project / "figures/.published/01_toy.ipynb")
 

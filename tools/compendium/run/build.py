@@ -124,9 +124,8 @@ class _Build:
             with self.writer.turn:  # each record adds to the same list and baseline
                 read = inside.data_read(new)
                 record = plan_record(notebook, sources, made, read, self.writer) if self.publish else {}
-                self.writer.replace(
-                    {**dict.fromkeys(our_outputs(notebook, self.writer)), **made, **record}, asked=record
-                )
+                earlier = dict.fromkeys(our_outputs(notebook, self.writer))
+                self.writer.replace({**earlier, **made, **record}, asked=record)
         except CompendiumError as error:
             traceback = error.traceback if isinstance(error, NotebookError) else ""
             workers.say(f"{traceback}\n\n{error}\n".lstrip())

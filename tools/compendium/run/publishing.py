@@ -28,17 +28,11 @@ def plan_record(
         raise CompendiumError(
             f"{BASELINE} gives {notebook.name} a value of {unknown[0]!r}. {suggestion(unknown[0], values)}"
         )
-    record = replace(
-        sources,
-        values=values,
-        notebook=str(checksum(made[notebook.executed])),
-        outputs={
-            file.relative_to(notebook.figures).as_posix(): str(checksum(made[file]))
-            for file in made
-            if file != notebook.executed
-        },
-        data={name: sources.data.get(name, "") for name in read if name not in sources.files},
-    )
+    sums = {file: str(checksum(draft)) for file, draft in made.items()}
+    executed = sums.pop(notebook.executed)
+    outputs = {file.relative_to(notebook.figures).as_posix(): sum_ for file, sum_ in sums.items()}
+    data = {name: sources.data.get(name, "") for name in read if name not in sources.files}
+    record = replace(sources, values=values, notebook=executed, outputs=outputs, data=data)
     drafts = plan_forgetting(before, writer)
     for name, expected in (record.made | record.data).items():
         copy = shutil.copyfile(made.get(root / name, root / name), writer.draft(""))
@@ -47,7 +41,7 @@ def plan_record(
         drafts[record.copy_of(name)] = copy
     drafts[record.file] = writer.draft(as_json({part: getattr(record, part) for part in PARTS}))
     drafts[root / LIST] = writer.draft(as_list([*published_names(root), notebook.name]))
-    drafts[root / BASELINE] = _baseline(root, writer, {notebook.name: values})
+    drafts[root / BASELINE] = _baseline(root, writer, notebook.name, values)
     return {**drafts, **_cell_in_step(notebook, before, values, writer)}
 
 
@@ -56,15 +50,17 @@ def plan_forgetting(record: Record, writer: Writer) -> dict[Path, Path | None]:
     others = [name for name in published_names(record.root) if name != record.name]
     drafts: dict[Path, Path | None] = dict.fromkeys([*record.copies(), record.file])
     drafts[record.root / LIST] = writer.draft(as_list(others))
-    drafts[record.root / BASELINE] = _baseline(record.root, writer, {record.name: None})
+    drafts[record.root / BASELINE] = _baseline(record.root, writer, record.name, None)
     return drafts
 
 
-def _baseline(root: Path, writer: Writer, entries: Mapping[str, Mapping[str, Value] | None]) -> Path:
-    published = {name: values for name, values in read_baseline(root).items() if name in published_names(root)}
-    return writer.draft(
-        as_json({name: values for name, values in sorted({**published, **entries}.items()) if values is not None})
-    )
+def _baseline(root: Path, writer: Writer, name: str, values: dict[str, Value] | None) -> Path:
+    """Draft baseline.json with these `values` for the notebook `name`, or without it."""
+    others = set(published_names(root)) - {name}
+    entries = {each: entry for each, entry in read_baseline(root).items() if each in others}
+    if values is not None:
+        entries[name] = values
+    return writer.draft(as_json(dict(sorted(entries.items()))))
 
 
 def _cell_in_step(notebook: Notebook, before: Record, values: Mapping[str, Value], writer: Writer) -> Drafts:

@@ -60,8 +60,10 @@ class Writer:
         with self.turn:
             kept, ledger, copies = self.scratch(), self.ledger, []
             after = {target: checksum(draft) if draft else None for target, draft in drafts.items()}
-            ours = {file: sum_ for file, sum_ in after.items() if not ledger.is_users(file) or sum_ == checksum(file)}
-            write_json(kept / LEDGER, ledger.after(ours | dict.fromkeys(asked)))
+            noted = {
+                file: new for file, new in after.items() if new in (None, checksum(file)) or not ledger.is_users(file)
+            }
+            write_json(kept / LEDGER, ledger.after(noted | dict.fromkeys(asked)))
             target = self.base
             try:
                 for target, draft in self._prepared({**drafts, ledger.file: kept / LEDGER}, kept).items():
@@ -117,7 +119,7 @@ def _move(draft: Path | None, target: Path) -> None:
         return
     target.unlink(missing_ok=True)
     with contextlib.suppress(OSError):  # a folder that holds something stays
-        target.parent.rmdir()
+        os.removedirs(target.parent)
 
 
 @contextlib.contextmanager

@@ -56,9 +56,8 @@ def remove_site(root: Path) -> None:
     with writer_at(root / "site", root / ".build" / "site") as writer:
         writer.replace(dict.fromkeys(writer.ledger.files()))
         writer.ledger.file.unlink(missing_ok=True)
-    for folder in sorted((path for path in (writer.base, *writer.base.rglob("*")) if path.is_dir()), reverse=True):
-        if ".git" not in folder.parts and not any(folder.iterdir()):
-            folder.rmdir()
+    if not any(writer.base.iterdir()):
+        writer.base.rmdir()
 
 
 def _as_published(root: Path, folder: Path) -> Path:
