@@ -7,13 +7,21 @@ import pytest
 from compendium.claims.ledger import Claims
 from compendium.claims.matching import Cells
 
+OPENING = """
+authors = "A"
+reference = "R"
+results.it = {where = "Abstract", says = "It.", short = "it", reason = "Why."}
+[claims.id]
+where = "1"
+says = "It"
+weight = "decisive"
+result = "it"
+"""
+
 
 def judged(folder, value, **keys):
     lines = "".join(f"{key} = {json.dumps(each)}\n" for key, each in keys.items())
-    opening = (
-        'authors = "A"\nreference = "R"\nresults = {}\n[claims.id]\nwhere = "1"\nsays = "It"\nweight = "supporting"\n'
-    )
-    (folder / "07.toml").write_text(opening + lines)
+    (folder / "07.toml").write_text(OPENING + lines)
     claims = Claims(folder / "07.toml")
     claims.test(id=value)
     return claims.frame().iloc[0]
