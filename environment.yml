@@ -8,7 +8,7 @@ dependencies:
   - make
   - pip
   - casadi>=3.7
-  - charset-normalizer>=3.3
+  - charset-normalizer>=3.4.4
   - filelock>=3.12
   - heyoka.py>=7.8.1,<=7.13.2 # pip's range starts later, with the first wheels
   - ipykernel>=6.29
