@@ -1,6 +1,5 @@
 """Give hatchling the files of the wheel and the sdist: the published project, and nothing else."""
 
-import re
 import sys
 import tempfile
 from pathlib import Path
@@ -36,8 +35,6 @@ class PublishedFiles(BuildHookInterface):
 def _in_the_wheel(name: str) -> str:
     if name.startswith(("lib/episolve/", "tools/compendium/")):
         return name.partition("/")[2]
-    return (
-        f"compendium/bundled/{name}"
-        if name.startswith(BUNDLED) and not re.fullmatch(r"notebooks/.*\.ipynb", name)
-        else ""
-    )
+    if name.startswith("notebooks/") and name.endswith(".ipynb"):  # the record has a copy
+        return ""
+    return f"compendium/bundled/{name}" if name.startswith(BUNDLED) else ""

@@ -108,7 +108,7 @@ def test_help_lists_parameters_with_defaults_and_units(project):
 
 def test_different_runs_get_different_plain_folders(project):
     names = [
-        folder_name(find_notebook(project, "01"), {"region": text})
+        folder_name(find_notebook(project, "01").parameters, {"region": text})
         for text in ("a b", "a/b", "A b", "../a", "x" * 300, "x" * 301)
     ]
     assert len({name.lower() for name in names}) == len(names)

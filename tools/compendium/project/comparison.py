@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from compendium.project.cells import code_cells
-from compendium.project.declaration import without_folders
 from compendium.project.differences import TOLERANCE, read_rows
 from compendium.project.edits import Edit, edits
 from compendium.project.notebooks import Notebook
@@ -47,10 +46,7 @@ def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path
     """`folder` has the outputs for `values` and the `edited` cells. Unbuilt, the paper's results are None."""
     declared = notebook.baseline_parameters
     paper = {name: each.default for name, each in declared.items()}
-    changed = departures(values, paper)
-    changed |= {
-        name: without_folders([text])[text] for name, text in changed.items() if declared[name].allowed == "file"
-    }
+    changed = {name: declared[name].shown(value) for name, value in departures(values, paper).items()}
     rows = [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]
     rows += [Row("edit", f"{edit.subject} was edited", "", edit.before, edit.after) for edit in edited]
     ours, theirs = _headlines(folder / SUMMARY), _headlines(notebook.output(SUMMARY))

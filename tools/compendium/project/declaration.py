@@ -73,6 +73,15 @@ class Parameter:
             raise ParameterError(f"Parameter {self.name} ({self.meaning}) is {given!r}: {problem}.") from None
         return value
 
+    def shown(self, value: Value, among: Iterable[Value] = ()) -> Value:
+        """The `value` as others may see it. A file's whole path loses the folders that it shares with all `among`."""
+        if self.allowed != "file" or not value:
+            return value
+        paths = [Path(name) for text in (value, *among) for name in str(text).split(";")]
+        shared = len(os.path.commonprefix([path.parent.parts for path in paths if path.is_absolute()]))
+        own = map(Path, str(value).split(";"))
+        return ";".join(Path(*path.parts[shared * path.is_absolute() :]).as_posix() for path in own)
+
     def _check_range(self, value: Any) -> None:
         if interval := INTERVAL.fullmatch(self.allowed):
             left, low, high, right = interval.groups()
@@ -198,17 +207,6 @@ def same_value(value: Any, other: Any) -> bool:
 def input_files(text: str) -> list[Path]:
     """The files that a `file` parameter names. A name that itself holds a `;` is one file if it exists."""
     return [_located(name) for name in _file_names(text)]
-
-
-def without_folders(texts: Iterable[str]) -> dict[str, str]:
-    """Shorten values of a `file` parameter for others to see. Whole paths lose the folders that all of them share."""
-    paths = {text: [Path(name) for name in text.split(";")] for text in texts}
-    folders = [path.parent.parts for each in paths.values() for path in each if path.is_absolute()]
-    shared = len(os.path.commonprefix(folders))
-    return {
-        text: ";".join(Path(*path.parts[shared * path.is_absolute() :]).as_posix() for path in each) if text else ""
-        for text, each in paths.items()
-    }
 
 
 def _file_names(text: str) -> list[str]:

@@ -28,18 +28,17 @@ class Closing:
 
     def headline(self, quantity: str, value: float, unit: str) -> None:
         self._headlines[quantity] = (float(value), unit)
-        self._save_headlines()
+        self._folder.save("extra_summary", self._summary())
 
-    def _save_headlines(self) -> None:
+    def _summary(self) -> pd.DataFrame:
         rows = [(name, *entry) for name, entry in self._headlines.items()]
-        self._folder.save("extra_summary", pd.DataFrame(rows, columns=["quantity", "value", "unit"]))
+        return pd.DataFrame(rows, columns=["quantity", "value", "unit"])
 
     def compare(self) -> None:
         if not self._parameters or self._caveats.warn_if_outdated():
             return
         if self._headlines:
-            self._save_headlines()  # a copy of the notebook shares its folder, and may have been started since
-            self._caveats.departures.check_file(self._folder.path / comparison.SUMMARY)
+            self._folder.write("extra_summary", self._summary())  # it is whole only now
         self._caveats.write_changes()
         if not (self._caveats.changed or self._caveats.has_departed):
             return
@@ -65,7 +64,6 @@ class Closing:
             return
         complete = self._claims.complete()
         self._claims.fold_details()
-        self._caveats.departures.check_verdicts(complete)
         paper = self._claims.paper
         tested = self._claims.tested
         self._folder.write("extra_findings", judgement.findings(tested))

@@ -22,7 +22,7 @@ def lab(root: Path, options: Sequence[str] = ()) -> int:
     """Serve `root`, opening on the overview. `options` go to JupyterLab."""
     notebooks = all_notebooks(root)
     if unready := [notebook for notebook in notebooks if not _is_sure_to_open(notebook)]:
-        with suppress(BusyError), project_writer(root) as writer:  # a build that is running sees to it
+        with suppress(BusyError), project_writer(root) as writer:  # JupyterLab starts even while a build runs
             for notebook in unready:
                 _prepare(notebook, writer)
     first = next((notebook for notebook in notebooks if notebook.role == "overview"), notebooks[0])

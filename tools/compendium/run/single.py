@@ -9,7 +9,7 @@ from typing import Any
 from nbformat import NotebookNode
 
 from compendium.project.comparison import beside_the_paper, saved_edits
-from compendium.project.declaration import Value, input_files, without_folders
+from compendium.project.declaration import Parameter, Value, input_files
 from compendium.project.errors import CompendiumError, NotebookError
 from compendium.project.files import checksum, digest
 from compendium.project.notebooks import Notebook
@@ -30,7 +30,7 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
     values = check_values(given, notebook.parameters)
     in_force = check_values(_in_force(notebook, values), notebook.parameters)
     edited = {name: in_force[name] for name in notebook.edited_values}
-    out = (out or runs_folder() / notebook.name / folder_name(notebook, edited | values)).resolve()
+    out = (out or runs_folder() / notebook.name / folder_name(notebook.parameters, edited | values)).resolve()
     with Workers(1) as workers:
         future = workers.submit(notebook.name, lambda job: _run_aloud(notebook, values, out, workers, job))
         future.result()
@@ -111,15 +111,10 @@ def describe(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Any]:
     return {"notebook": notebook.name, "parameters": parameters, **record}
 
 
-def folder_name(notebook: Notebook, values: Mapping[str, object]) -> str:
+def folder_name(declared: Mapping[str, Parameter], values: Mapping[str, Value]) -> str:
     """`isolation=0.1_seed=2`, with a digest added wherever two runs could otherwise share a name."""
     pairs = {name: str(value) for name, value in sorted(values.items())}
-    files = {
-        name: without_folders([text])[text]
-        for name, text in pairs.items()
-        if notebook.parameters[name].allowed == "file"
-    }
-    label = "_".join(f"{name}={text}" for name, text in (pairs | files).items()) or "defaults"
+    label = "_".join(f"{name}={declared[name].shown(values[name])}" for name in pairs) or "defaults"
     if len(label) <= LONGEST_LABEL and all(re.fullmatch(r"[a-z0-9.-]*[a-z0-9]", text) for text in pairs.values()):
         return label
     safe = re.sub(r"[^A-Za-z0-9_=.-]+", "-", label)[:LONGEST_LABEL]

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from compendium.project.comparison import as_shown, saved_edits
-from compendium.project.declaration import Parameter, Value, without_folders
+from compendium.project.declaration import Parameter, Value
 from compendium.project.errors import CompendiumError, NotebookError, ParameterError
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import check_names, check_values, departures
@@ -51,19 +51,16 @@ class Point:
 
 def sweep(notebook: Notebook, given: Mapping[str, str], out: Path | None = None, jobs: int | None = None) -> Path:
     """Run every combination of the comma-separated values `given`. Points already in `out` are reused."""
-    grid = _grid(given, notebook.parameters)
+    declared = notebook.parameters
+    grid = _grid(given, declared)
     out = (out or runs_folder() / notebook.name / "-".join(["sweep", *sorted(grid)])[:100]).resolve()
     outputs.check_place(out, notebook.root)
     combinations = (dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values()))
-    shown = {name: _shown(notebook.parameters[name], values) for name, values in grid.items()}
-    points = [
-        Point(
-            values,
-            {name: shown[name][value] for name, value in values.items()},
-            out / "points" / single.folder_name(notebook, values),
-        )
-        for values in combinations
-    ]
+    shown = {name: {value: declared[name].shown(value, axis) for value in axis} for name, axis in grid.items()}
+    points = []
+    for values in combinations:
+        folder = out / "points" / single.folder_name(declared, values)
+        points.append(Point(values, {name: shown[name][value] for name, value in values.items()}, folder))
     with writer_at(out) as writer:
         outputs.earlier_outputs(writer, out / RECORD, FILES)
         with Workers(len(points), jobs) as workers:
@@ -104,11 +101,6 @@ def _axis(parameter: Parameter, text: str) -> list[Value]:
     return list(dict.fromkeys(values))
 
 
-def _shown(parameter: Parameter, values: list[Value]) -> dict[Value, Value]:
-    short = without_folders(map(str, values)) if parameter.allowed == "file" else {}
-    return {value: short.get(str(value), value) for value in values}
-
-
 def _visit(notebook: Notebook, point: Point, workers: Workers, job: Job) -> None:
     try:
         values = check_values(point.values, notebook.parameters)
@@ -139,11 +131,11 @@ def _gather(notebook: Notebook, grid: dict[str, list[Value]], points: list[Point
 
 def _print_results(notebook: Notebook, points: list[Point]) -> None:
     paper = {name: each.default for name, each in notebook.baseline_parameters.items()}
+    written = {name: each.default for name, each in notebook.parameters.items()}
     edited = saved_edits(notebook)
     tables: dict[str, list[list[str]]] = {}
     for point in points:
-        in_force = {name: each.default for name, each in notebook.parameters.items()} | point.values
-        mark = "" if departures(in_force, paper) or edited else "<- the paper's values"
+        mark = "" if departures(written | point.values, paper) or edited else "<- the paper's values"
         for row in point.results():
             heading = f"{row.get('quantity')} [{row.get('unit') or ''}]".removesuffix(" []")
             tables.setdefault(heading, []).append(["", point.label, as_shown(row.get("value") or ""), mark])
