@@ -13,7 +13,7 @@ from benchmarks.building import builds
 from benchmarks.installing import first_make
 from benchmarks.lessons import lessons
 from benchmarks.sliders import redraws
-from benchmarks.solvers import compiling, derivatives, ensembles, fitting, portable_ensembles, single_runs
+from benchmarks.solvers import compiling, counts, derivatives, ensembles, fitting, portable_ensembles, single_runs
 
 IN_ORDER = (
     compiling,
@@ -22,6 +22,7 @@ IN_ORDER = (
     portable_ensembles,
     derivatives,
     fitting,
+    counts,
     redraws,
     lessons,
     builds,

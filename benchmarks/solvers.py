@@ -12,8 +12,8 @@ from benchmarks.measure import TOLERANCES, Row, faster, loosest, once, race, spa
 from scipy.optimize import least_squares
 from tests.models import PAPER_RUNS, paper_05s_daily_reading
 
-from episolve import simulate
-from episolve.infer import fit, sensitivities
+from episolve import Flow, Model, simulate
+from episolve.infer import expected_counts, fit, growth_rate, reproduction_number, sensitivities
 from episolve.solve import simulate_many
 
 MODEL, PARAMS, START, DAYS = PAPER_RUNS["04"]
@@ -125,13 +125,30 @@ def derivatives() -> Iterator[Row]:
     yield within("sensitivities to all 15 parameters", seconds["ours"], "bare heyoka", seconds["bare"])
 
 
+def counts() -> Iterator[Row]:
+    sir = Model(Flow("S", "I", "beta * S * I / N"), Flow("I", "R", "gamma * I")).counting(cases="beta * S * I / N")
+    values, start = {"beta": 0.2, "gamma": 0.1, "N": 1e6}, {"S": 1e6, "I": 100}
+    means = expected_counts(sir, values, start, 180, first_day="2021-01-04")
+    seen = means * 0 + np.random.default_rng(0).negative_binomial(10, 10 / (10 + means))
+    free = {"beta": (0, 1), "gamma": (0.02, 1), "I": (1, 1e4)}
+    seconds = race(
+        {
+            "fit": partial(fit, sir, seen, values | {"beta": 0.5, "gamma": 0.3}, start, free),
+            "Rt": partial(reproduction_number, seen["cases"]),
+            "growth": partial(growth_rate, seen["cases"]),
+        }
+    )
+    yield Row("180 days of counts, with no options", ", ".join(f"{name} {span(each)}" for name, each in seconds.items()))
+
+
 def fitting() -> Iterator[Row]:
     model, params, *_ = PAPER_RUNS["05"]
     observed, names = paper_05s_daily_reading(mend_values=True), ["beta", "gamma", "epsilon"]
     target, guess = observed.to_numpy(), [params[name] for name in names]
 
     def ours() -> Any:
-        return fit(model, observed, params, observed.iloc[0].to_dict(), dict.fromkeys(names, (0, 2)), starts=1)
+        start, free = observed.iloc[0].to_dict(), dict.fromkeys(names, (0, 2))
+        return fit(model, observed, params, start, free, loss="squares", totals=True, starts=1)
 
     def path(rates: Any, method: str, tolerance: float) -> Any:
         values = params | dict(zip(names, rates, strict=True))

@@ -79,7 +79,7 @@ def dated(stem: str) -> dict[str, pd.DataFrame]:
 
 counts = dated("extra_counts")
 national = pd.concat([counts["01"], counts["05"]])
-Rt = reproduction_number(national["cases"], mean_si, sd_si, dispersion="auto")
+Rt = reproduction_number(national["cases"], mean_si, sd_si)
 report.table("national", national.assign(Rt=Rt["mean"]), rows=0)
 say(
     f"The series runs from {day(national.index[0])} to {day(national.index[-1])}: {len(national)} days and"
@@ -341,7 +341,10 @@ def by_week(running_total: pd.Series) -> np.ndarray:
 # %% tags=["model"]
 def doubling_time_sir(past: pd.DataFrame, weeks: int, window: int) -> np.ndarray:
     total, active, closed = (past[name].to_numpy() for name in ("total", "active", "closed"))
-    K, gamma = growth_rate(past["total"].iloc[-window:]), np.mean(closed[-window:] / active[-window - 7 : -7])
+    K, gamma = (
+        growth_rate(past["total"].iloc[-window:], method="logarithms"),
+        np.mean(closed[-window:] / active[-window - 7 : -7]),
+    )
     rates = {"beta": gamma * np.exp(K / gamma), "gamma": gamma, "N": population}
     return by_week(simulate(sir, rates, {"S": population - total[-1], "I": active[-1]}, 7 * weeks)["cases"])
 
@@ -360,7 +363,7 @@ def least_squares_sir(past: pd.DataFrame, weeks: int, window: int) -> np.ndarray
     recent = past[["cases", "closed"]].iloc[-window:]
     beta, gamma = recent.to_numpy().mean(axis=0) / active[-window:].mean()  # a first guess
     guess = {"beta": beta, "gamma": gamma, "N": population}
-    found = fit(sir, recent, guess, begin, {"beta": (0, 2), "gamma": (0, 2)}, starts=1)
+    found = fit(sir, recent, guess, begin, {"beta": (0, 2), "gamma": (0, 2)}, loss="squares", totals=False, starts=1)
     return by_week(simulate(sir, found.params, begin, window + 7 * weeks)["cases"].iloc[window:])
 
 

@@ -31,7 +31,6 @@
 # imports and the paper's values. To try another value, open the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
-import warnings
 from functools import partial
 
 import numpy as np
@@ -87,7 +86,8 @@ decimal: str = ""  # its decimal mark, if the file does not show it | - | - | se
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
 weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
+gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
+negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
 # %% tags=["folded"]
@@ -488,7 +488,7 @@ def doubling_times(counts: pd.Series, dates: pd.DatetimeIndex) -> pd.Series:
     log_growth = np.log(counts.where(counts > 0)).diff()[dates]
     each_day = np.log(2) / log_growth[log_growth != 0]
     ways = {"mean of the days": each_day.mean(), "from the mean growth": np.log(2) / log_growth.mean()}
-    return pd.Series(ways | {"line through the logarithm": doubling_time(counts[dates])})
+    return pd.Series(ways | {"line through the logarithm": doubling_time(counts[dates], method="logarithms")})
 
 
 # %%
@@ -551,7 +551,9 @@ report.table("lagged_rates", pd.DataFrame(lagged).T.rename_axis(["period", "over
 # Now the recipe can run. It takes the printed doubling times where there are any, and our measured $\gamma$.
 
 # %%
-measured_Td = pd.Series([doubling_time(totals["cases"][dates]) for dates in periods.values()], period)
+measured_Td = pd.Series(
+    [doubling_time(totals["cases"][dates], method="logarithms") for dates in periods.values()], period
+)
 measured_gamma = pd.Series(
     [gamma_1, removal.loc[periods[2]].mean().sum(), removal.loc[periods[3]].mean().sum()], period
 )
@@ -614,7 +616,7 @@ def least_squares(k: int, gamma: tuple[float, float], lead: int = 0) -> Fit:
     days = pd.date_range(end=periods[k][-1], periods=len(periods[k]) + lead)
     observed = active[periods[k]].reindex(days).to_frame("I")
     bounds = {"beta": (0, (gamma[1] + 1) / initial["S"][k]), "gamma": gamma}
-    return fit(sir, observed, dict(first.loc[k]), dict(initial.loc[k]), bounds, starts=3, seed=seed)
+    return fit(sir, observed, dict(first.loc[k]), dict(initial.loc[k]), bounds, loss="squares", starts=3, seed=seed)
 
 
 # %%
@@ -775,7 +777,7 @@ claims.fold_details()
 
 # %%
 late = periods[2].append(periods[3])
-weekly_K = totals["cases"][: late[-1]].rolling(7).apply(growth_rate)[late]
+weekly_K = totals["cases"][: late[-1]].rolling(7).apply(growth_rate, kwargs={"method": "logarithms"})[late]
 weekly_gamma = removal.sum(axis=1, min_count=1).rolling(7).mean()[late]
 daily_R0 = np.exp(weekly_K / weekly_gamma.where(weekly_gamma * 10 > weekly_K))
 
@@ -1000,7 +1002,8 @@ def growth_interval(k: int) -> tuple[float, float]:
     found, by_growth = plausible_fits[k], Model(*sir.flows, where={"beta": "(K + gamma) / S0"})
     guess = found.params | {"K": found.params["beta"] * initial["S"][k] - found.params["gamma"], "S0": initial["S"][k]}
     bounds = {"K": (-plausible[0], 1), "gamma": plausible}
-    return profile_interval(fit(by_growth, active[periods[k]].to_frame("I"), guess, found.start, bounds, starts=1), "K")
+    again = fit(by_growth, active[periods[k]].to_frame("I"), guess, found.start, bounds, loss="squares", starts=1)
+    return profile_interval(again, "K")
 
 
 # %%
@@ -1022,12 +1025,11 @@ report.table("equally_good", ranges.set_axis(ranges.columns.map(", ".join), axis
 # fit the daily counts.
 
 # %%
-warnings.filterwarnings("ignore", "The column R looks like a running total")  # as said above
 removed = totals["recovered"] + totals["deaths"]
 both = pd.DataFrame({"I": active, "R": removed}).loc[periods[3]]
 june_start = dict(initial.loc[3]) | {"R": both["R"].iloc[0]}
 bounds = {"beta": (0, 2 / june_start["S"]), "gamma": (0, 1)}
-joint = fit(sir, both, dict(first.loc[3]), june_start, bounds, starts=3, seed=seed).params
+joint = fit(sir, both, dict(first.loc[3]), june_start, bounds, loss="squares", totals=True, starts=3, seed=seed).params
 two_days = profile(plausible_fits[3], "gamma", [1 / 2]).reset_index().iloc[0][["beta", "gamma"]].to_dict()
 
 # %%

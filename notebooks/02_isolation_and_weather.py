@@ -69,7 +69,8 @@ decimal: str = ""  # its decimal mark, if the file does not show it | - | - | se
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
 weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
+gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
+negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
 # %% tags=["folded"]

@@ -536,14 +536,16 @@ claims.fold_details()
 # interval is the gap between the two.
 
 # %%
-Rt = reproduction_number(counts["cases"], mean_si, sd_si, dispersion="auto").dropna()
+Rt = reproduction_number(counts["cases"], mean_si, sd_si, method="cori", dispersion="auto").dropna()
 panel = Plot("Rt", {"Rt": Rt["mean"]}, bands={"95% interval": (Rt["low"], Rt["high"])}, levels={"no growth": 1})
 caption = "Rt falls to 1 in early August. Its values in July are probably too high, since the cases before 17 July are missing."
 report.figure(3, "The reproduction number in the Kurdistan Region", panel, caption=caption)
 
 # %%
 intervals = {"4.7 ± 2.9 days": (4.7, 2.9), "4.0 ± 4.8 days": (3.96, 4.75), "7.5 ± 3.4 days": (7.5, 3.4)}
-each_Rt = pd.DataFrame({name: reproduction_number(counts["cases"], *si)["mean"] for name, si in intervals.items()})
+each_Rt = pd.DataFrame(
+    {name: reproduction_number(counts["cases"], *si, method="cori")["mean"] for name, si in intervals.items()}
+)
 claims.test(Rt_falls=(each_Rt < 1).idxmax(), Rt_below=(each_Rt["2021-08-11":] < 1).mean(), caption=first_day)
 
 # %%
@@ -820,7 +822,7 @@ free = {"beta": (0, 3), "delta": (0.01, 1), "eta1": (0, 1), "alpha1": (0, 0.05),
 
 
 def fit_repaired() -> Fit:
-    return fit(repaired, counts, guess | {"efficacy": efficacy, "beta": 0.2}, begin, free, loss="negbin", starts=1)
+    return fit(repaired, counts, guess | {"efficacy": efficacy, "beta": 0.2}, begin, free, starts=1)
 
 
 # %%
@@ -831,7 +833,7 @@ report.table("repaired_rates", repaired_rates.rename(index={"I": "I(0)"}).rename
 
 
 # %%
-until_november = fit(repaired, counts[:"2021-11-15"], best.params, best.start, free, loss="negbin", starts=1)
+until_november = fit(repaired, counts[:"2021-11-15"], best.params, best.start, free, starts=1)
 say(f"""Those errors understate the doubt. β is {best.params["beta"]:.2f} here, and {until_november.params["beta"]:.2f} if we fit
     only the counts up to 15 November.""")
 
@@ -864,7 +866,7 @@ report.table("agreement", agreement.round(3).rename_axis(["daily counts", "again
 def vaccine_effect(protection: float, transmission: float | Steps) -> dict[str, float]:
     values = best.params | {"efficacy": protection, "beta": transmission}
     bounds = {name: span for name, span in free.items() if name != "delta" or not isinstance(transmission, Steps)}
-    found = fit(repaired, counts, values, best.start, bounds, loss="negbin", dispersion=best.dispersion, starts=1)
+    found = fit(repaired, counts, values, best.start, bounds, dispersion=best.dispersion, starts=1)
     without = simulate(repaired, found.params | {"u1": 0}, found.start, days, first_day=first_day)["cases"].iloc[-1]
     with_doses = simulate(repaired, found.params, found.start, days, first_day=first_day)["cases"].iloc[-1]
     return {"deviance": found.cost, "cases averted, %": round(100 * (1 - with_doses / without), 8) + 0}
@@ -875,7 +877,7 @@ months = pd.date_range(first_day, counts.index[-2], freq="MS")
 effects = {}
 for name, transmission in {"constant": 0.2, "monthly": Steps([0.2] * (len(months) + 1), list(months))}.items():
     effects |= {(name, protection): vaccine_effect(protection, transmission) for protection in (0, 0.5, 0.8, 0.95)}
-caption = "The deviance measures how far a fit is from the counts, so lower is better. These fits share one dispersion, without which their deviances could not be compared. Once contact may change, a useless vaccine fits as well as a good one."
+caption = "The deviance measures how far a fit is from the counts, so lower is better. Once contact may change, a useless vaccine fits as well as a good one."
 report.table(
     "vaccine_effect", pd.DataFrame(effects).T.rename_axis(["contact", "efficacy"]), decimals=0, caption=caption
 )
@@ -891,7 +893,7 @@ report.table(
 def with_lasting_immunity(protection: float) -> float:
     values = best.params | {"efficacy": protection, "alpha3": 0, "eta2": 0.1}
     bounds = free | {"gamma": (0.01, 1), "eta2": (0.01, 1)}
-    return fit(repaired, counts, values, best.start, bounds, loss="negbin", dispersion=best.dispersion, starts=1).cost
+    return fit(repaired, counts, values, best.start, bounds, dispersion=best.dispersion, starts=1).cost
 
 
 lasting = pd.Series({protection: with_lasting_immunity(protection) for protection in (0, 0.8)}, name="deviance")

@@ -83,7 +83,8 @@ decimal: str = ""  # its decimal mark, if the file does not show it | - | - | se
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
 weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
+gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
+negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 
 # %% tags=["folded"]
@@ -463,7 +464,7 @@ def day_0(observed: pd.DataFrame) -> dict[str, float]:
 
 
 def least_squares(observed: pd.DataFrame) -> Fit:
-    return fit(sir, observed, printed, day_0(observed), free, starts=4, seed=seed)
+    return fit(sir, observed, printed, day_0(observed), free, loss="squares", totals=True, starts=4, seed=seed)
 
 
 # %%
@@ -476,7 +477,6 @@ def run(rates: dict[str, float], name: str, days: int = len(daily) - 1) -> pd.Da
 
 
 # %%
-warnings.filterwarnings("ignore", "The column . looks like a running total")  # as said above
 fits = {name: least_squares(observed) for name, observed in readings.items()}
 estimates = pd.DataFrame({name: found.estimates for name, found in fits.items()}).T.rename_axis("reading")
 estimates["R0"] = R0_of(estimates)
@@ -493,7 +493,9 @@ report.table("fits", estimates, decimals=3, caption=caption)
 # The foil here is a fit to the daily counts of the first 110 days alone, in which the first wave rose.
 
 # %%
-rising = fit(sir, readings["daily"][:110], printed, day_0(readings["daily"]), free, starts=1).estimates
+rising = fit(
+    sir, readings["daily"][:110], printed, day_0(readings["daily"]), free, loss="squares", totals=True, starts=1
+).estimates
 claims.foil(rising, subsides=R0_of(rising))
 tried = estimates[[*free, "R0"]].copy()
 if not data:
@@ -943,7 +945,9 @@ def intervals(name: str) -> list[float]:
     found, R0 = fits[name], estimates["R0"][name]
     refits = bootstrap(found, samples=bootstrap_samples, block=min(block_days, len(daily) // 4), seed=seed)
     bounds = {"R0": (0, max(10, 2 * R0)), "gamma": free["gamma"], "epsilon": free["epsilon"]}
-    again = fit(by_R0, readings[name], found.params | {"R0": R0}, found.start, bounds, starts=1)
+    again = fit(
+        by_R0, readings[name], found.params | {"R0": R0}, found.start, bounds, loss="squares", totals=True, starts=1
+    )
     return [R0, *R0_of(refits).quantile([0.025, 0.975]), *profile_interval(again, "R0", level)]
 
 
@@ -1004,7 +1008,7 @@ series = daily.reindex(columns=["recovered", "deaths"]).assign(I=totals["active"
 if series["deaths"].isna().all():
     series["deaths"] = 0.0  # the closed cases then hold the dead too
 closing = sir.counting(recovered=recovery.rate, deaths=dying.rate)
-waves = fit(closing, series, stepped, day_0(readings["active"]), free | {"I": (0.01, N0)}, loss="negbin", starts=1)
+waves = fit(closing, series, stepped, day_0(readings["active"]), free | {"I": (0.01, N0)}, totals=False, starts=1)
 
 # %%
 removal = waves.params["gamma"] + waves.params["epsilon"] + d

@@ -37,6 +37,7 @@ from episolve.infer import (
     backtest,
     bootstrap,
     damped_trend,
+    expected_counts,
     fit,
     growth_rate,
     renewal_forecast,
@@ -60,7 +61,8 @@ decimal: str = ""  # its decimal mark, if the file does not show it | - | - | se
 encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
 sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
 weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = "unknown"  # what absent days and closing zeros are | - | {unknown, zero} | setting
+gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
+negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
 line_list: bool = False  # whether each row is one case | - | - | setting
 population: float = 6e6  # of the place; the default is Kurdistan's | people | [100, 1e10] | setting
 until: str = ""  # the last day to use, such as 2021-03-01 | - | - | setting
@@ -180,16 +182,17 @@ report.figure("curve", f"Daily counts: {place}", *map(curve, counts), columns=1,
 # %% [markdown]
 # ## Growth
 #
-# The doubling time comes from a line through the logarithm of the weekly sums over the last 14 days. $R_t$ is the
-# number that one case infects, by Cori's method. Its interval covers chance and the usual noise of reporting, and not
-# an error in the serial interval. It is withheld where the counts cannot give it.
+# The doubling time comes from a regression on the reports of the last three weeks, which allows for the weekday.
+# $R_t$ is the number that one case infects, by Cori's method. Its interval covers chance and the usual noise of
+# reporting, and not an error in the serial interval. It is withheld where the counts cannot give it.
 
 # %%
 too_few = {"One of the last weeks has a gap or under 12 cases.": len(weekly) < 14 or not (weekly[-14:] >= 12).all()}
 too_few["The newest report covers over two weeks, so it says nothing of any one week."] = reports["days"].iloc[-1] > 14
 too_few["What is reported changed in the last three weeks."] = not review.is_settled(21)
 if goes_ahead("doubling time", too_few | {"The newest reports are in doubt.": bool(doubt)}):
-    rate = growth_rate(weekly[-14:])
+    days = spans.iloc[min(max(spans.searchsorted(21), 2), len(spans) - 1)]  # of three weeks, or three reports
+    rate = growth_rate(review.reported["cases"][today - pd.Timedelta(days=days - 1) : today])
     report.headline("growth rate", rate, "1/day")
     pace = f"{'doubling' if rate > 0 else 'halving'} every **{np.log(2) / abs(rate or 1):.1f} days**"
     say(f"Over those days, we estimate that cases were {pace if abs(rate) > 0.005 else 'nearly level'}.")
@@ -208,9 +211,10 @@ if goes_ahead("Rt", {"No week has enough cases, with enough known days before it
 # ## A piecewise SIR fit
 #
 # The transmission rate changes every `piece_days`. People are infectious for one serial interval, and are reported as
-# that ends. Every infection is assumed to be reported, and to protect for good. The loss is negative binomial, and the
-# intervals come from a block bootstrap. A piece's $R_0$ is withheld if it is on a bound, or its interval is wider than
-# itself. Cases grow while $R_0$ is above $N/S$, which rises as people become immune.
+# that ends. Every infection is assumed to be reported, and to protect for good. The model is fitted to the reports
+# themselves, each over the days that it holds. The intervals come from a block bootstrap.
+# A piece's $R_0$ is withheld if it is on a bound, or its interval is wider than itself.
+# Cases grow while $R_0$ is above $N/S$, which rises as people become immune.
 
 # %% tags=["model"]
 infection, removal = Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "gamma * I")
@@ -220,14 +224,12 @@ sir
 # %%
 recent = cases[max([cases.index[0], *review.breaks]) :][-fit_days:]
 recent = recent[(recent.rolling(7, min_periods=1).sum() >= 12).cummax()]  # from the first week with some cases
-is_daily = reports["days"][recent.index.min() :].median() == 1 if len(recent) else True
-recent = recent if is_daily else recent[len(recent) % 7 :]
-rows = recent if is_daily else recent.rolling(7).sum()[6::7]  # counts that were shared out would seem to have no noise
+fitted_reports = reports[reports.index.isin(recent.index)]
 immune = max(so_far - recent.sum(), 0)
 advice = "" if has_own_population else " If the default is not yours, set `population`."
 obstacles = {
     "It needs 28 days of like counts after a week with 12 cases.": recent.count() < 28,
-    "The reports are too few for pieces of `piece_days`.": rows.count() < 2 * (len(recent) // piece_days + 1),
+    "The reports are too few for pieces of `piece_days`.": len(fitted_reports) < 2 * (len(recent) // piece_days + 1),
     f"The cases exceed half the population, and this model lets nobody be infected twice.{advice}": so_far
     > population / 2,
 }
@@ -235,22 +237,14 @@ if fitted := goes_ahead("SIR fit", obstacles):
     changes, gamma = list(recent.index[len(recent) % piece_days + piece_days :: piece_days]), 1 / mean_si
     guess = {"beta": Steps([gamma] * (len(changes) + 1), changes), "gamma": gamma, "N": population}
     begin = {"S": population - immune, "I": max(recent.iloc[:7].mean(), 1) / gamma, "R": immune}
-    found = fit(
-        sir,
-        rows.to_frame(),
-        guess,
-        begin,
-        {"beta": (0, 15 * gamma), "I": (0.01, population / 2)},
-        loss="negbin",
-        starts=1,
-        gaps="unknown",
-    )
+    free = {"beta": (0, 15 * gamma), "I": (0.01, population / 2)}
+    observed = review.reported[["cases"]][recent.index[0] : today]
+    found = fit(sir, observed, guess, begin, free, starts=1, totals=False, first_day=recent.index[0])
+    model_a_day = expected_counts(sir, found.params, found.start, len(recent), first_day=found.first_day)["cases"]
 
 # %%
 if fitted:
-    refits = (
-        bootstrap(found, samples=bootstrap_samples, block=7 if is_daily else 2, seed=seed).drop(columns="I") / gamma
-    )
+    refits = bootstrap(found, samples=bootstrap_samples, block=7, seed=seed).drop(columns="I") / gamma
     pieces = pd.DataFrame(
         {"R0": found.estimates.drop("I") / gamma, "low": refits.quantile(0.025), "high": refits.quantile(0.975)}
     )
@@ -264,17 +258,13 @@ if fitted:
 
 # %%
 if fitted:
+    reported_a_day = fitted_reports["count"] / fitted_reports["days"]
     by_day, threshold = pieces.reindex(recent.index, method="ffill"), {"no growth, N/S": population / course["S"]}
     band = {"95% interval": (by_day["low"], by_day["high"])}
     report.figure(
         "fit",
         f"A piecewise SIR model: {place}",
-        Plot(
-            f"cases a {'day' if is_daily else 'week'}",
-            {"model": found.fitted["cases"]},
-            {"reported": rows},
-            title="(a) Fit",
-        ),
+        Plot("cases a day", {"model": model_a_day}, {"reported": reported_a_day}, title="(a) Fit"),
         Plot("β / γ", {"model": by_day["R0"]}, dashed=threshold, bands=band, title="(b) R₀ of each piece"),
         caption="Where a piece in (b) is above the dashed line, the model's cases rise in (a).",
     )
@@ -365,7 +355,7 @@ if fitted:
     obstacles["Under one person is still infectious."] = now["I"] < 1
     is_rising = trend == "rising" and found.params["beta"].values[-1] * now["S"] > gamma * population
     obstacles["Cases are not clearly rising, so this model does not call for a campaign."] = not is_rising
-    explained = 1 - ((rows - found.fitted["cases"]) ** 2).mean() / (rows.var(ddof=0) or np.nan)
+    explained = 1 - ((reported_a_day - model_a_day) ** 2).mean() / (reported_a_day.var(ddof=0) or np.nan)
     obstacles["The model does not suit these counts: a level line is as near to them."] = not explained > 0
 if planning := goes_ahead("vaccination schedule", obstacles):
     values = {

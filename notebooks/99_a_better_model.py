@@ -206,7 +206,7 @@ report.figure(
 # %% [markdown]
 # ### 3. Fit it, and test the fit
 #
-# We keep the last weeks of the counts back, and fit the rest. The `negbin` loss allows for counts that are noisier than
+# We keep the last weeks of the counts back, and fit the rest. The fit allows for counts that are noisier than
 # chance alone would make them. One search can stop at a poor fit, so `starts=4` takes the best of four.
 #
 # A wave can end for several reasons, so we set our model beside simpler rivals. The simplest has constant contact, no
@@ -228,16 +228,12 @@ stories = {
     "the vaccine": (nothing | {"u1": 0.001}, always | {"u1": (0, 0.1)}),
     "all three": ({"beta": each_month}, always),
 }
-fits = {
-    name: fit(counted, seen, values | guess, begin, free, loss="negbin", starts=4)
-    for name, (guess, free) in stories.items()
-}
+fits = {name: fit(counted, seen, values | guess, begin, free, starts=4) for name, (guess, free) in stories.items()}
 
 # %% [markdown]
 # Adding an unknown to a model can only improve its best fit, so we compare the versions by **AIC**, which charges 2 for
 # each unknown. Lower is better. If adding an unknown raises the AIC by more than that, the search has failed, and needs
-# more `starts`. Do not compare the versions by `cost`: under this loss each fit measures its misses against its own
-# noise, so a worse model can have the lower cost.
+# more `starts`.
 #
 # `predict` then gives a band that should hold 95% of the counts. We see how many of the held-out days it does hold.
 
@@ -280,7 +276,7 @@ per_beta = basic.R0 / values["beta"]
 R0, (low, high) = per_beta * best.estimates["beta_1"], per_beta * np.array(profile_interval(best, "beta_1"))
 report.headline("R0 in the first period", R0)
 immune = begin | {"S": f"{begin['S']} - R", "R": 0.3 * values["N"]}
-refit = fit(counted, seen, values | {"beta": each_month}, immune, always, loss="negbin", starts=4)
+refit = fit(counted, seen, values | {"beta": each_month}, immune, always, starts=4)
 say(f"""In the first period R₀ is **{R0:.2f}**, with a 95% interval from {low:.2f} to {high:.2f}. With three in ten immune it is
     {per_beta * refit.estimates["beta_1"]:.2f}, and the AIC is {refit.aic:,.0f} where it was {best.aic:,.0f}.""")
 

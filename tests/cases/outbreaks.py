@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from compendium.report import reviewed_counts
-from episolve.infer.growth import serial_interval
+from episolve.infer.reproduction import serial_interval
 
 LAGS = serial_interval(4.7, 2.9, 30)
 

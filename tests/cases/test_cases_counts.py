@@ -18,7 +18,10 @@ def test_a_short_rising_series_may_be_either(series):
 
 
 def test_a_long_series_that_never_falls_is_cumulative(series):
-    assert read(series(cases=list(accumulate(CASES * 4)))).cases.tolist() == CASES * 4
+    few = [count // 100 for count in CASES * 4]
+    assert read(series(cases=list(accumulate(few)))).cases.tolist() == few
+    # Daily counts of this size could rise so, with a little more than Poisson's noise.
+    assert "may be daily" in refusal(series(cases=list(accumulate(CASES * 4))))
 
 
 def test_a_smooth_wave_just_past_its_peak_is_not_taken_for_a_total(series):

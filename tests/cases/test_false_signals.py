@@ -7,6 +7,7 @@ import pytest
 from cases.outbreaks import LAGS, shares
 from cases.reading import DEATHS, FILES
 from compendium.report import reviewed_counts
+from episolve.infer import reproduction_number
 
 WEEKDAYS = np.resize([1.6, 1.2, 1.1, 1.1, 1, 0.6, 0.4], 110)
 
@@ -180,3 +181,22 @@ def test_data_may_name_files_in_any_way_that_read_cases_takes():
     cases, deaths = FILES / "jhu_confirmed.csv", FILES / "jhu_deaths.csv"
     for data in ([cases, deaths], {"cases": cases, "deaths": deaths}, f"{cases}; {deaths}"):
         assert reviewed_counts({"data": data, "region": "Iraq"}).reported["deaths"].tolist() == DEATHS
+
+
+@pytest.mark.parametrize("schedule", ["daily", *SCHEDULES])
+@pytest.mark.parametrize("fault", ["revised", "backlog", "late"])
+def test_the_library_and_the_notebook_give_the_same_rt(series, schedule, fault):
+    counts = noisy(400 * WEEKDAYS).astype(float)
+    counts[{"revised": 60, "backlog": 60, "late": [-2, -1]}[fault]] = {"revised": -5000, "backlog": 9000, "late": 0}[
+        fault
+    ]
+    totals = pd.Series(counts.cumsum() + 9000).where(SCHEDULES.get(schedule, counts == counts)).ffill().fillna(9000)
+    review, Rt = reviewed(series(total_cases=totals.astype(int)))
+    library = reproduction_number(review.reported["cases"])
+    pd.testing.assert_frame_equal(library.dropna(), Rt.dropna(), check_freq=False)
+    assert library["mean"][:100].dropna().between(0.8, 1.25).all()
+
+
+def test_counts_that_were_changed_after_reading_do_not_get_the_files_own_back(series):
+    review, _ = reviewed(series(total_cases=noisy([500] * 110).cumsum() - 6000 * (np.arange(110) >= 60)))
+    assert reproduction_number(10 * review.reported["cases"])["mean"].dropna().between(0.9, 1.1).all()

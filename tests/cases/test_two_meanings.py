@@ -97,3 +97,90 @@ def test_a_long_report_that_is_unfinished_raises_a_doubt(table, dates, last, is_
     review = reviewed_counts({"data": table(date=dates, new_cases=[*poisson(3000 * days / days[-1], 24)[:-1], last])})
     is_left_out = review.reports.index[-1] < dates[-1]
     assert ("may be late reports" in review.doubt() or is_left_out) == is_doubted
+
+
+DAYS = pd.date_range("2021-01-04", periods=60)
+
+
+def test_daily_counts_that_only_rise_are_not_read_as_totals(table):
+    new = poisson(800 * np.exp(0.12 * np.arange(40)), 40)
+    assert np.diff(new).min() > 0
+    assert "cumulative=no" in refusal(table(date=DAYS[:40], cases=new))
+    assert read(table(date=DAYS[:40], cases=new.cumsum()))["cases"].tolist() == new.tolist()
+
+
+def test_the_new_york_timess_headers_say_that_it_holds_totals(table):
+    path = table(date=DAYS[:4], state=["Alba"] * 4, fips=[1] * 4, cases=[2, 9, 30, 70], deaths=[0, 0, 1, 1])
+    assert read(path).sum().tolist() == [70, 1]
+
+
+def test_mondays_that_do_not_hold_their_weekends(table):
+    days = DAYS[DAYS.day_of_week < 5]
+    path = table(date=days, new_cases=poisson(300, len(days)))
+    assert all(f"gaps={word}" in refusal(path) for word in ("unknown", "zero", "pooled"))
+    found = {word: read(path, gaps=word) for word in ("unknown", "zero", "pooled")}
+    assert [(each["cases"].count(), bool(each.attrs["pooled"])) for each in found.values()] == [
+        (44, False),
+        (60, False),
+        (44, True),
+    ]
+
+
+@pytest.mark.parametrize("code", [-99, -999, -1])
+def test_a_negative_count_may_be_a_code(series, code):
+    path = series(new_cases=[2000, 1500, code, 1800, code, code, 1700])
+    if code == -1:
+        assert "negatives=unknown" in refusal(path)
+    unknown = read(path, negatives="unknown" if code == -1 else None)["cases"]
+    assert (unknown.count(), unknown.sum()) == (4, 7000)
+    assert read(path, negatives="corrections")["cases"].sum() == 7000 + 3 * code
+
+
+def test_a_weeks_sum_on_every_day_is_refused(series):
+    path = series(weekly_cases=poisson(700, 30))
+    assert "rolling sum" in refusal(path)
+    assert read(path, cumulative="no")["cases"].count() == 30
+    assert read(series(step=7, weekly_cases=poisson(700, 30)))["cases"].count() == 30
+
+
+def test_a_line_list_counts_each_patient_once_and_asks_which_are_cases(table):
+    status = ["confirmed", "probable", "discarded", "confirmed", "confirmed"]
+    path = table(case_id=[1, 2, 3, 4, 4], date=DAYS[[0, 0, 1, 2, 2]], status=status)
+    assert 'columns="measure:status,cases:confirmed"' in refusal(path, line_list=True)
+    for cases, expected in {"confirmed": [1, 0, 1], "confirmed+probable": [2, 0, 1]}.items():
+        assert read(path, line_list=True, columns=f"measure:status,cases:{cases}")["cases"].tolist() == expected
+    assert "'discarded'" in refusal(path, line_list=True, columns="measure:status,cases:certain")
+    assert "another date (line 4)" in refusal(table(case_id=[1, 2, 2], date=DAYS[:3]), line_list=True)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_year_that_was_not_advanced(table, order):
+    days = pd.date_range("2020-11-01", periods=70)
+    path = table(date=[day.replace(year=2020) for day in days][::order], new_cases=poisson(50, 70))
+    assert "jump of a year" in refusal(path)
+
+
+def test_a_day_of_the_year_is_no_week(table):
+    path = table(year=[2021] * 30, tag=range(1, 31), new_cases=poisson(50, 30))
+    assert "day of the year" in refusal(path, columns="date:year+tag")
+
+
+def test_a_comma_in_a_number_shifts_no_line(save):
+    text = "date,new_cases,new_deaths,notes\n2021-01-01,900,5,\n2021-01-02,{},\n2021-01-03,980,5,\n"
+    assert "Line 3" in refusal(save(text.format("1,020,6")))
+    assert read(save(text.format("1020,6,")))["cases"].tolist() == [900, 1020, 980]
+
+
+def test_a_place_that_is_respelt_is_counted_once(table):
+    names = ["Nord"] * 20 + ["North"] * 20 + ["South"] * 40
+    path = table(date=[*DAYS[:40]] * 2, province=names, total_cases=np.tile(30 * np.arange(1, 41), 2))
+    assert read(path, "all")["cases"].tolist() == [60] * 40
+
+
+def test_a_column_of_names_that_is_not_recognised_may_be_the_region(table):
+    path = table(date=DAYS[:3], land=["Alba"] * 3, new_cases=[1, 5, 2])
+    assert 'columns="region:land"' in refusal(path, "Borea")
+    assert read(path, "Alba")["cases"].sum() == 8
+    wide = table(en=["Alba", "Borea"], fr=["Albe", "Borée"], **{f"{day:%Y-%m-%d}": [1, 2] for day in DAYS[:5]})
+    assert 'columns="region:en"' in refusal(wide, "Borea", cumulative="no")
+    assert read(wide, "Borea", columns="region:en", cumulative="no")["cases"].sum() == 10

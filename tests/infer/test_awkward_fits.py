@@ -26,36 +26,35 @@ def fitted(observed, model=COUNTED, **options):
 
 
 @pytest.mark.parametrize("seed", range(5))
-def test_running_totals_are_warned_of_and_the_remedy_works(seed):
+def test_running_totals_are_refused_and_each_remedy_works(seed):
     totals = NEW.apply(np.random.default_rng(seed).poisson).cumsum()
     stocks = {"R": totals["recovered"].shift(fill_value=0), "S": 9990 - totals["cases"].shift(fill_value=0)}
     for name, stock in stocks.items():
-        with pytest.warns(SolverWarning, match=f"{name} looks like a running total.*too narrow.*Model.counting"):
+        with pytest.raises(ValueError, match=f"{name} hardly ever falls.*Model.counting.*totals=True.*totals=False"):
             fitted(stock.to_frame(name))
-    with pytest.warns(SolverWarning) as caught:
+    with pytest.raises(ValueError, match=r"observed\['cases'\].diff\(\)"):
         fitted(totals[["cases"]])
-    assert "observed['cases'].diff()" in str(caught[0].message)
-    assert fitted(totals[["cases"]].diff(), loss="poisson").params["beta"] == pytest.approx(0.3, rel=0.05)
+    assert fitted(totals[["cases"]].diff()).params["beta"] == pytest.approx(0.3, rel=0.05)
+    assert fitted(totals[["cases"]], totals=True, loss="squares").params["beta"] == pytest.approx(0.3, rel=0.05)
+
+
+def test_a_running_total_that_is_asked_for_holds_its_own_day():
+    assert fitted(NEW.cumsum(), totals=True).estimates.tolist() == pytest.approx([0.3, 0.1], rel=1e-6)
 
 
 def test_a_revision_does_not_hide_a_running_total():
     totals = NEW[["cases"]].cumsum().round()
     totals.iloc[50] -= 500
-    with pytest.warns(SolverWarning) as caught:
+    with pytest.raises(ValueError, match="running total"):
         fitted(totals)
-    assert "running total" in str(caught[0].message)
 
 
 @pytest.mark.parametrize("days", [20, 84])
-def test_exact_rounded_or_independently_noisy_counts_are_not(days):
+def test_exact_or_independently_noisy_counts_are_not(days):
     random, stocks = np.random.default_rng(0), PATH[["S", "I", "R"]][:days]
-    for observed in (
-        stocks,
-        stocks.round(),
-        stocks + random.normal(0, 3, stocks.shape),
-        NEW[:days].apply(random.poisson),
-    ):
+    for observed in (stocks, stocks.apply(random.poisson), NEW[:days].apply(random.poisson)):
         assert fitted(observed).params["beta"] == pytest.approx(0.3, rel=0.1)
+    assert fitted(stocks.round(), totals=False).params["beta"] == pytest.approx(0.3, rel=0.1)
 
 
 def weekly(column, first):
@@ -128,7 +127,7 @@ def test_the_rows_of_a_bootstrap_give_bands():
 def test_a_cost_that_overflows_spoils_neither_a_fit_nor_a_profile():
     growth = Model(Flow(None, "I", "r * I"))
     seen = pd.DataFrame({"I": 10 * np.exp(0.05 * np.arange(120)) * np.random.default_rng(0).normal(1, 0.05, 120)})
-    found = fit(growth, seen, {}, {"I": 10}, {"r": (0, 8), "I": (1, 100)})
+    found = fit(growth, seen, {}, {"I": 10}, {"r": (0, 8), "I": (1, 100)}, loss="squares")
     assert found.params["r"] == pytest.approx(0.05, rel=0.05)
     with pytest.warns(SolverWarning, match="did not converge"):
         costs = profile(found, "r", [0.05, 0.1, 3, 8])["cost"]

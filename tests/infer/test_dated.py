@@ -41,7 +41,7 @@ FORMS = {
 def test_growth_rt_and_forecasts_do_not_depend_on_the_form(form):
     series = FORMS[form]
     assert doubling_time(series) == pytest.approx(math.log(2) / 0.05)
-    Rt = reproduction_number(series, dispersion="auto")
+    Rt = reproduction_number(series)
     assert Rt.index.equals(series.index)
     assert Rt["mean"].sort_index().iloc[-1] == pytest.approx(reproduction_number(DAILY)["mean"].iloc[-1], rel=0.01)
     for forecast in (same_as_last_week, damped_trend, renewal_forecast):

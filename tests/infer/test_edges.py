@@ -2,7 +2,6 @@
 
 import itertools
 import warnings
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -12,20 +11,19 @@ from scipy import stats
 from engines import needs_heyoka
 from episolve import Flow, Model, simulate
 from episolve.infer import (
-    backtest,
     equilibria,
     fit,
-    fitting,
+    likelihood,
     next_generation,
     profile,
+    reports,
     reproduction_number,
-    same_as_last_week,
     sensitivities,
     sobol,
 )
-from episolve.infer.covering import daily
-from episolve.infer.dated import spacing
-from episolve.infer.uncertainty import _widening
+from episolve.infer.counts.reports import reports_of
+from episolve.infer.losses import Loss
+from episolve.infer.resampling import _widening
 from episolve.solve import SolverWarning, Steps, simulate_many
 from episolve.solve.switches import switches
 from models import DECAY
@@ -48,7 +46,7 @@ def test_an_estimate_is_on_its_bound_when_the_bounds_add_up_to_0():
 def test_an_estimate_is_determined_from_two_standard_errors_on(errors, determined):
     t, noise = np.arange(5.0), np.array([0, 1, -2, 1, 0])  # at right angles to t, and not correlated
     error = np.sqrt(noise @ noise / 4 / (t @ t))
-    table = fit(LINE, pd.DataFrame({"x": errors * error * t + noise}), {}, {}, {"b": (-9, 9)}).table
+    table = fit(LINE, pd.DataFrame({"x": errors * error * t + noise}), {}, {}, {"b": (-9, 9)}, loss="squares").table
     assert table.loc["b", ["error", "determined"]].tolist() == [pytest.approx(error), determined]
 
 
@@ -70,7 +68,7 @@ def test_a_fit_says_whether_its_dispersion_settled(monkeypatch):
     seen = pd.DataFrame({"cases": np.random.default_rng(0).negative_binomial(5, 0.1, 40)})
     assert fit(STEADY, seen, {}, {}, {"b": (1, 99)}, loss="negbin", starts=1).converged
     sizes = itertools.cycle([2.0, 20.0])
-    monkeypatch.setattr(fitting, "estimate_dispersion", lambda *_: next(sizes))
+    monkeypatch.setattr(likelihood, "likeliest_noise", lambda *_: Loss(False, np.array([next(sizes)]), np.ones(1)))
     with pytest.warns(SolverWarning):
         assert not fit(STEADY, seen, {}, {}, {"b": (1, 99)}, loss="negbin", starts=1).converged
 
@@ -108,30 +106,24 @@ def test_three_weekly_counts_beside_daily_ones_are_weekly():
     ids=["a missing week", "one short step", "daily, then weekly", "every other day"],
 )
 def test_the_days_that_a_row_covers(days, covered):
-    assert spacing(on_days(*days))[1].tolist() == covered
+    assert reports_of(pd.Series(100 * np.array(covered), on_days(*days))).days.tolist() == covered
 
 
 def test_two_rows_on_one_day_are_refused():
     with pytest.raises(ValueError, match="whole days apart"):
-        spacing(on_days(0, 0.5, 1, 2))
+        reports(pd.Series(1, on_days(0, 0.5, 1, 2)))
 
 
 def test_rows_are_shared_over_their_own_days():
-    assert daily(pd.Series(1.0, on_days(0, 1, 4))).isna().tolist() == [False, False, True, True, False]
-    months = daily(pd.Series([31.0, 28, 31], on_days(30, 58, 89)))
+    assert reports_of(pd.Series(1.0, on_days(0, 1, 4))).by_date().isna().tolist() == [False, False, True, True, False]
+    months = reports_of(pd.Series([31.0, 28, 31], on_days(30, 58, 89))).by_date()
     pd.testing.assert_series_equal(
-        months, pd.Series(1.0, on_days(*range(90))), check_freq=False, check_index_type=False
+        months, pd.Series(1.0, on_days(*range(90))), check_freq=False, check_index_type=False, check_names=False
     )
 
 
-def test_a_backtest_refuses_weekly_rows():
-    weekly = pd.DataFrame({"cases": 70}, on_days(*range(0, 70, 7)))
-    with pytest.raises(ValueError, match="daily rows"):
-        backtest(weekly, {"flat": same_as_last_week}, weekly.index[4:])
-
-
 def test_rts_posterior_is_coris_gamma():
-    last = reproduction_number(pd.Series([100] * 40), 3, 0.5).iloc[-1]
+    last = reproduction_number(pd.Series([100] * 40), 3, 0.5, method="cori").iloc[-1]
     posterior = stats.gamma(1 + 700, scale=1 / (0.2 + 700))
     assert last[["mean", "sd", "low"]].tolist() == pytest.approx(
         [posterior.mean(), posterior.std(), posterior.ppf(0.025)]
@@ -194,10 +186,9 @@ def test_a_delayed_model_takes_each_piece_of_a_rate_in_its_turn():
 def test_the_bootstrap_makes_up_for_the_correlation_that_its_blocks_cut():
     """With very many blocks, only that is left: the long-run variance of an AR(1) series over a block's."""
     rho, block = 0.6, 5
-    objective = SimpleNamespace(known=np.ones(1_000_000))
     covariances = rho ** np.abs(np.subtract.outer(np.arange(block), np.arange(block)))
     expected = np.sqrt((1 + rho) / (1 - rho) / (covariances.sum() / block))
-    found = _widening(SimpleNamespace(_objective=objective, autocorrelation=rho, estimates=[1]), block)
+    found = _widening(200_000, 1, rho, block)
     assert found == pytest.approx(expected, rel=1e-3)
 
 

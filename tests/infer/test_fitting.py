@@ -58,16 +58,16 @@ def test_the_dispersion_is_estimated():
 def test_more_starts_escape_a_local_optimum():
     wave = Model(Flow(None, "x", "w * cos(w * t)"))
     arguments = wave, pd.DataFrame({"x": np.sin(0.4 * np.arange(30))}), {"w": 1.4}, {}, {"w": (0, 1.5)}
-    assert fit(*arguments, starts=1).cost > 1
-    assert fit(*arguments, starts=20).params["w"] == pytest.approx(0.4)
+    assert fit(*arguments, loss="squares", starts=1).cost > 1
+    assert fit(*arguments, loss="squares", starts=20).params["w"] == pytest.approx(0.4)
 
 
 def test_the_table_names_what_is_undetermined_or_on_a_bound():
     observed = pd.DataFrame({"A": 100 * np.exp(-0.2 * np.arange(30)) + np.random.default_rng(0).normal(size=30)})
     split = Model(Flow("A", None, "(a + b) * A"))
-    table = fit(split, observed, {}, {"A": 90}, {"a": (0, 1), "b": (0, 1), "A": (0, 200)}).table
+    table = fit(split, observed, {}, {"A": 90}, {"a": (0, 1), "b": (0, 1), "A": (0, 200)}, loss="squares").table
     assert table["determined"].to_dict() == {"a": False, "b": False, "A": True}
-    table = fit(DECAY, observed, {}, {"A": 100}, {"k": (0, 0.1)}).table
+    table = fit(DECAY, observed, {}, {"A": 100}, {"k": (0, 0.1)}, loss="squares").table
     assert (table["bound"]["k"], table["determined"]["k"]) == ("upper", False)
 
 
@@ -83,6 +83,6 @@ def test_paper_05s_daily_counts_as_printed(engine):
     model, params, *_ = PAPER_RUNS["05"]
     observed = paper_05s_daily_reading(mend_values=False)
     free = dict.fromkeys(["beta", "gamma", "epsilon"], (0, 2))
-    found = fit(model, observed, params, observed.iloc[0].to_dict(), free, starts=1, engine=engine)
+    found = fit(model, observed, params, observed.iloc[0].to_dict(), free, loss="squares", starts=1, engine=engine)
     assert found.estimates.tolist() == pytest.approx([0.15232, 0.06020, 0.11744], abs=2e-4)
     assert found.cost == pytest.approx(2.64987e10, rel=1e-4)

@@ -46,7 +46,7 @@ def test_bootstrap_intervals_cover_about_95_percent(noise):
 def test_a_profile_is_the_closed_form_of_a_linear_unknown():
     found = fitted("independent", 0)
     observed = found.fitted + found.residuals
-    both = fit(DECAY, observed, {"k": K}, {"A": 500}, {"k": (0, 1), "A": (0, 1000)}, starts=1)
+    both = fit(DECAY, observed, {"k": K}, {"A": 500}, {"k": (0, 1), "A": (0, 1000)}, loss="squares", starts=1)
     for k, row in profile(both, "k", [0.009, 0.01, 0.012]).iterrows():
         shape = np.exp(-k * np.arange(DAYS))
         assert row["A"] == pytest.approx(shape @ observed["A"] / (shape @ shape), rel=1e-6)
@@ -65,5 +65,5 @@ def test_an_interval_reaches_the_end_of_another_valley():
     """Only b - h(c) is determined, and h is largest at c = 1. From c = -0.8 the refits climb to c = -1 instead."""
     seen = pd.DataFrame({"x": 2 * np.arange(40) + np.random.default_rng(0).normal(0, 0.01, 40)})
     model = Model(Flow(None, "x", "b - c**2 - 0.2 * c"))
-    found = fit(model, seen, {"b": 2.48, "c": -0.8}, {}, {"b": (0, 5), "c": (-1, 1)}, starts=1)
+    found = fit(model, seen, {"b": 2.48, "c": -0.8}, {}, {"b": (0, 5), "c": (-1, 1)}, loss="squares", starts=1)
     assert profile_interval(found, "b") == pytest.approx((2 - 0.01, 2 + 1.2), abs=1e-3)

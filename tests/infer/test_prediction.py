@@ -41,7 +41,8 @@ def test_weekly_counts_are_predicted_by_the_week():
 
 def test_a_rate_that_begins_after_the_counts_leaves_the_band_open():
     later = {"beta": Steps([0.2, 0.2], at=["2021-02-20"])}
-    found = fit(COUNTED, counts(0, 8)[:42], later, START, FREE, loss="negbin", starts=1)
+    with pytest.warns(SolverWarning, match="depends on beta_2"):
+        found = fit(COUNTED, counts(0, 8)[:42], later, START, FREE, loss="negbin", starts=1)
     with pytest.warns(SolverWarning, match="do not determine"):
         band = predict(found, 28)["cases"]
     assert band["high"].isna().tolist() == (band.index >= "2021-02-20").tolist()

@@ -9,8 +9,8 @@
 # %% [markdown]
 # # Fits and their intervals
 #
-# A model that gains $b$ people a day from a start of $a$ is the straight line $a + bt$. Fitting it is linear
-# regression, whose estimates and intervals SciPy gives by formula.
+# A model that gains $b$ people a day from a start of $a$ is the straight line $a + bt$. Fitting it by least squares is
+# linear regression, whose estimates and intervals SciPy gives by formula.
 
 # %%
 import numpy as np
@@ -18,12 +18,14 @@ import pandas as pd
 from scipy import optimize, stats
 
 from episolve import Flow, Model
-from episolve.infer import bootstrap, fit, predict, profile, profile_interval
+from episolve.infer import bootstrap, expected_counts, fit, predict, profile, profile_interval, reports
 
 n, random = 120, np.random.default_rng(4)
 t = np.arange(n)
 y = 100 + 2 * t + random.normal(0, 10, n)
-found = fit(Model(Flow(None, "x", "b")), pd.DataFrame({"x": y}), {}, {"x": "a"}, {"a": (0, 500), "b": (0, 10)})
+found = fit(
+    Model(Flow(None, "x", "b")), pd.DataFrame({"x": y}), {}, {"x": "a"}, {"a": (0, 500), "b": (0, 10)}, loss="squares"
+)
 line = stats.linregress(t, y)
 np.testing.assert_allclose(found.estimates, [line.intercept, line.slope], rtol=1e-7)
 print(found.estimates.round(4).to_dict())
@@ -109,7 +111,7 @@ for options, unknowns in [
 # %%
 zigzag = 100 + 2 * t + 10 * (-1.0) ** t
 rising = Model(Flow(None, "x", "b"))
-found = fit(rising, pd.DataFrame({"x": zigzag}), {"b": 1}, {"x": 50}, {"b": (0, 10), "x": (0, 500)})
+found = fit(rising, pd.DataFrame({"x": zigzag}), {"b": 1}, {"x": 50}, {"b": (0, 10), "x": (0, 500)}, loss="squares")
 line, later = stats.linregress(t, zigzag), np.arange(n + 60)
 variance = ((zigzag - line.intercept - line.slope * t) ** 2).sum() / (n - 2)
 half = stats.t.ppf(0.975, n - 2) * np.sqrt(variance * (1 + 1 / n + (later - t.mean()) ** 2 / (n * t.var())))
@@ -127,3 +129,16 @@ low, high = predict(found, 1)["cases"].iloc[-1][["low", "high"]]
 ends = stats.nbinom.ppf([0.025, 0.975], found.dispersion, 1 / (1 + found.params["rate"] / found.dispersion))
 np.testing.assert_equal([np.ceil(low), np.floor(high)], ends)
 print(ends)
+
+# %% [markdown]
+# A weekly report holds the seven days that end on its date. People who leave at the rate $k$ number
+# $A (e^{-ka} - e^{-kb})$ between the times $a$ and $b$, which is what `expected_counts` must give for those days.
+
+# %%
+weeks = pd.DataFrame({"left": [500, 250, 120]}, pd.date_range("2021-01-10", periods=3, freq="7D"))
+held = reports(weeks["left"])
+a, b = ((held[end] - held["first"][0]).dt.days for end in ("first", "last"))
+leaving = Model(Flow("A", None, "k * A")).counting(left="k * A")
+expected = expected_counts(leaving, {"k": 0.1}, {"A": 1000}, weeks)["left"]
+np.testing.assert_allclose(expected, 1000 * (np.exp(-0.1 * a) - np.exp(-0.1 * (b + 1))))
+print(a.tolist(), expected.round(2).tolist())

@@ -33,6 +33,19 @@ np.testing.assert_allclose(Rt, exact, rtol=1e-3)
 print(f"{Rt:.3f} against {exact:.3f}")
 
 # %% [markdown]
+# EpiEstim's own tests estimate Rt for an outbreak of influenza in a school in 2009. These are its counts, and the mean
+# and standard deviation that it gives for the first three and the last of its windows (Cori and others, 2013).
+
+# %%
+school = pd.Series(
+    [1, 1, 0, 2, 5, 3, 3, 3, 6, 2, 5, 9, 13, 12, 13, 11, 12, 6, 6, 6, 3, 1, 0, 2, 0, 0, 0, 0, 2, 0, 2, 0]
+)
+found = infer.reproduction_number(school, 2.6, 1.5, method="cori").iloc[[7, 8, 9, 31]]
+np.testing.assert_allclose(found["mean"], [1.7357977, 1.7491678, 1.5370581, 0.9975352], rtol=1e-6)
+np.testing.assert_allclose(found["sd"], [0.40913143, 0.36472669, 0.30741163, 0.4461113], rtol=1e-6)
+print(found["mean"].round(4).tolist())
+
+# %% [markdown]
 # Without damping, the trend and the renewal equation should both carry that growth on exactly. With a damping of a
 # half, the trend grows by a half of a week's growth, then by a quarter more.
 

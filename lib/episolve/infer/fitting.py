@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -10,21 +10,24 @@ import numpy as np
 import pandas as pd
 from joblib import delayed
 
-from episolve.infer.dated import in_order
-from episolve.infer.losses import LOSSES, Loss, estimate_dispersion
+from episolve.infer.likelihood import Likeliest, likeliest
+from episolve.infer.losses import LOSSES, POISSON, saturated
 from episolve.infer.misfits import doubts_about
-from episolve.infer.objective import Objective
-from episolve.infer.search import Optimum, minimise, polish, refine
+from episolve.infer.objective import ModelObjective
+from episolve.infer.observations import Cells, Observations
+from episolve.infer.scatter import Scatter
+from episolve.infer.search import minimise, polish
 from episolve.model import Model
 from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array
 from episolve.solve.processes import parallel
-from episolve.solve.starts import Start
+from episolve.solve.starts import Start, warn_of_misspelt
 from episolve.solve.steps import Steps
 
 _DECADES = 12  # below an upper bound of 1 lies the contact rate of a pair of people in the largest population
+_FIRST_DISPERSION = 10.0  # of the searches, before the counts have shown their own
 
 
 @dataclass(frozen=True)
@@ -40,12 +43,12 @@ class Fit:
     start : dict
         The starting values likewise. A formula stays a formula, so that it follows its parameters.
     cost : float
-        The sum of squared errors, or the deviance. Under negbin each fit has its own dispersion, so a worse model
-        can have the lower cost. Compare models by `aic`.
+        The sum of squared errors, or twice the log-likelihood that the fit falls short of exact Poisson means by. Of
+        two fits to the same counts under one loss, the better has the lower cost.
     converged : bool
         Whether the best search met its tolerance.
     fitted : DataFrame
-        The model's value for each cell of the observations.
+        The model's value for each count, over the days that the count holds, and for each gap.
 
     Examples
     --------
@@ -56,7 +59,7 @@ class Fit:
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})
     >>> found.table[["estimate", "error"]].round(3).to_numpy().tolist()
-    [[0.2, 0.003]]
+    [[0.199, 0.014]]
     """
 
     estimates: pd.Series
@@ -65,72 +68,71 @@ class Fit:
     cost: float
     converged: bool
     fitted: pd.DataFrame
-    _objective: Objective = field(repr=False)
-    _has_fitted_noise: bool = field(default=False, repr=False)
+    _objective: ModelObjective = field(repr=False)
+    _strays: Cells = field(repr=False)
+    _noise_unknowns: int = field(repr=False)
+
+    @property
+    def first_day(self) -> pd.Timestamp | None:
+        """The date of day 0, for `simulate`. It is None if the counts have no dates."""
+        return self._objective.observations.first_day
+
+    @property
+    def left_out(self) -> pd.DataFrame:
+        """The counts that the fit did not use, each with its series and the reason."""
+        return self._objective.observations.left_out(self._objective.cells, self._strays)
 
     @property
     def log_likelihood(self) -> float:
         """Of the counts under the fitted model, with every constant, and with the days taken as independent."""
-        known = self._objective.known
-        return self._objective.loss.log_likelihood(self._objective.observed[known], self.fitted.to_numpy()[known])
+        objective = self._objective
+        series, _, _, observed = map(np.append, objective.cells, self._strays)
+        if objective.loss.is_normal:
+            with np.errstate(divide="ignore"):
+                return float(-len(observed) / 2 * (np.log(2 * np.pi * self.cost / len(observed)) + 1))
+        best = [saturated(observed[series == k], objective.is_whole[k]) for k in map(int, np.unique(series))]
+        return sum(best) - self.cost / 2
 
     @property
     def aic(self) -> float:
         """Akaike's criterion. Of two fits to the same counts, the lower is better.
 
-        It is twice the unknowns less twice the log-likelihood. A fitted dispersion counts as an unknown, and so does
-        the variance of the squares loss.
+        It is twice the unknowns less twice the log-likelihood. Each fitted dispersion counts as an unknown, and so
+        does the variance of the squares loss.
         """
-        return 2 * (len(self.estimates) + self._has_fitted_noise - self.log_likelihood)
+        return 2 * (len(self.estimates) + self._noise_unknowns - self.log_likelihood)
 
     @property
-    def dispersion(self) -> float:
-        """Of the negbin loss; infinite for the others."""
-        return self._objective.loss.dispersion
+    def dispersion(self) -> float | pd.Series:
+        """The negbin loss's k, or a Series of them for several columns. It is infinite for Poisson's noise."""
+        sizes = pd.Series(self._objective.loss.dispersion, self.fitted.columns).where(lambda k: k < POISSON, np.inf)
+        return sizes if len(sizes) > 1 else float(sizes.iloc[0])
+
+    @cached_property
+    def _scatter(self) -> Scatter:
+        return Scatter(self._objective, self.estimates.to_numpy())
 
     @cached_property
     def residuals(self) -> pd.DataFrame:
         """Observed less fitted, over the loss's standard deviation."""
-        return (self._objective.observed - self.fitted) / self._objective.loss.sd(self.fitted.to_numpy())
+        scatter = self._scatter
+        misses = (scatter.cells.observed - scatter.mean) / np.sqrt(scatter.assumed)
+        return self._objective.observations.framed(misses, scatter.cells).reindex(self.fitted.index)
 
-    @cached_property
+    @property
     def autocorrelation(self) -> float:
-        """Of the residuals from one row to the next, all series together."""
-        errors = self.residuals.fillna(0).to_numpy()
-        return float((errors[1:] * errors[:-1]).sum() / ((errors**2).sum() or 1.0))
-
-    @property
-    def _inflation(self) -> float:
-        """How many days carry the information of one independent day, were the residuals AR(1)."""
-        rho = max(self.autocorrelation, 0.0)
-        return (1 + rho) / (1 - rho)
-
-    @property
-    def _noise(self) -> float:
-        """The variance of the misses, over that which the loss expects."""
-        return float(np.nansum(self.residuals**2) / (self._objective.known.sum() - len(self.estimates)))
-
-    def _errors_of(self, slopes: Array) -> Array:
-        """The standard error of each quantity whose `slopes` by the unknowns are a row; inf if the counts miss it."""
-        _, jacobian = self._objective.residuals(self.estimates.to_numpy())
-        lengths = np.linalg.norm(jacobian, axis=0)
-        lengths[lengths == 0] = 1
-        _, sizes, directions = np.linalg.svd(jacobian / lengths, full_matrices=False)
-        along = (slopes / lengths) @ directions.T
-        flat = sizes < 1e-9
-        unseen = np.abs(along[:, flat]).max(axis=1, initial=0) > 1e-4 * np.linalg.norm(along, axis=1)
-        errors = np.sqrt(self._noise * self._inflation) * np.linalg.norm(along[:, ~flat] / sizes[~flat], axis=1)
-        return np.where(unseen, np.inf, errors)
+        """Of the misses from one count to the next, all series together."""
+        return float(self._scatter.autocorrelation[self._scatter.cells.series].mean())
 
     @cached_property
     def table(self) -> pd.DataFrame:
         """Each unknown's estimate, its standard error, whether the data determine it, and the bound it is on.
 
-        Errors are linearised and widened for autocorrelation. Determined means on no bound, with a
-        standard error under half of the estimate.
+        Errors are linearised, at the noise that each series shows, and widened for autocorrelation. Determined means
+        on no bound, with a standard error under half of the estimate.
         """
         objective, point = self._objective, self.estimates.to_numpy()
-        errors = self._errors_of(np.eye(len(point)))
+        errors = self._scatter.errors(np.eye(len(point)))
         near = 1e-6 * np.minimum(objective.high - objective.low, errors)
         bound = np.select([point - objective.low <= near, objective.high - point <= near], ["lower", "upper"], "")
         determined = (errors < np.abs(point) / 2) & (bound == "")
@@ -145,18 +147,21 @@ def fit(
     start: Start,
     free: Mapping[str, tuple[float, float]],
     *,
-    loss: str = "squares",
-    dispersion: float | None = None,
+    loss: str = "negbin",
+    dispersion: float | pd.Series | None = None,
     starts: int = 8,
     seed: int = 0,
     workers: int | None = None,
     engine: str | None = None,
     max_evaluations: int = 500,
     gaps: str | None = None,
+    totals: bool | None = None,
+    first_day: Any = None,
 ) -> Fit:
-    """Find the parameters with which a model is nearest to the counts.
+    """Find the parameters under which the counts are likeliest.
 
-    The result is the best of several local searches by bounded least squares.
+    The result is the best of several local searches within the bounds. Each series has its own noise. A count that
+    all the others show to be a stray is left out, and is listed in `Fit.left_out`.
 
     Parameters
     ----------
@@ -164,23 +169,23 @@ def fit(
         The flows, without delays.
     observed : DataFrame
         Rows by date, or one for every day from day 0, with NaN for no count. A column named after a compartment
-        is its size on that day. One named after a total of `Model.counting` is the *new* count of that day, or since
-        the column's last report if it is reported weekly. A count that reaches back before day 0 is left out.
-        A day's count runs from that date to the next, so it is ``path.diff().shift(-1)`` of a simulated `path`.
+        is its size as that day begins. One named after a total of `Model.counting` is the *new* count of the days
+        that its row holds: its own day, or the week that ends on it if the column is weekly. `reports` shows them.
     params : mapping of str to float or Steps
         The fixed values, with rates per day, and first guesses for the free ones. A free one that is left out
         starts in the middle of its bounds.
     start : mapping of str to float or str
         The people in each compartment on day 0; those left out begin empty. A value may be a formula of the
-        parameters and of other starts, as in ``{"S": "N - I0", "I": "I0"}``. Day 0 is the beginning of the first
-        row's days.
+        parameters and of other starts, as in ``{"S": "N - I0", "I": "I0"}``.
     free : mapping of str to (float, float)
         The lowest and highest value of each unknown: a parameter, every piece of a `Steps`, or a compartment's
         start.
-    loss : {"squares", "poisson", "negbin"}, default "squares"
-        The noise: normal with an even variance, Poisson, or negative binomial.
-    dispersion : float, default None
-        The size k of the negative binomial, whose variance is mean + mean²/k. None estimates it.
+    loss : {"negbin", "poisson", "squares"}, default "negbin"
+        The noise: negative binomial, Poisson, or normal with one variance for all. "squares" is the least squares of
+        most papers, and takes every count as it stands.
+    dispersion : float or Series, default None
+        The size k of the negative binomial, whose variance is mean + mean²/k; a Series has one for each column. None
+        estimates each.
     starts : int, default 8
         The number of searches. The first is from `params`. The others are from points within the bounds, half of
         them spread over twelve orders of magnitude.
@@ -193,9 +198,14 @@ def fit(
         The integrator. None takes the one set by `use_engine`.
     max_evaluations : int, default 500
         The runs of the model after which one search gives up.
-    gaps : {"unknown", "pooled"}, default None
-        Whether a count that follows NaN or missing rows holds their days too ("pooled"), or only its own. None goes by
-        what `read_cases` found, or else by the rows' schedule, and warns if the counts make another reading likelier.
+    gaps : {"unknown", "pooled", "zero"}, default None
+        What became of the days without a count; see `reports`.
+    totals : bool, default None
+        True fits running totals as they stand, as many papers do. Each repeats the errors of the days before it, so
+        the intervals are then far too narrow. None refuses a column that can only be such a total, and False says
+        that none is.
+    first_day : date or str, default None
+        The date of day 0. None is the first of the days that the first row holds.
 
     Returns
     -------
@@ -205,8 +215,8 @@ def fit(
     Warns
     -----
     SolverWarning
-        If the best search did not converge, if a level line is nearer to the counts than the fit is, if a column
-        looks like a running total, or if it had to assume what a gap means.
+        If the best search did not converge, if a level line is nearer to the counts than the fit is, or if an unknown
+        has no effect on any count.
 
     References
     ----------
@@ -229,11 +239,15 @@ def fit(
     """
     if loss not in LOSSES:
         raise InputError(f"loss must be one of {', '.join(LOSSES)}, not {loss!r}.")
-    if starts < 1 or (dispersion is not None and (loss != "negbin" or not 0 < dispersion < np.inf)):
-        raise InputError("starts must be at least 1, and dispersion a number above 0 for the negbin loss alone.")
-    observed = in_order(observed)
-    first_loss = Loss(loss, dispersion or 10.0) if loss == "negbin" else Loss(loss)
-    objective = Objective(model, observed, params, start, free, first_loss, engine, max_evaluations, gaps)
+    if starts < 1:
+        raise InputError("starts must be at least 1.")
+    is_normal = loss == "squares"
+    observations = Observations(model, observed, first_day, gaps, totals, as_written=is_normal)
+    objective = ModelObjective(model, observations, params, start, free, is_normal, engine, max_evaluations)
+    warn_of_misspelt(model, params, start)
+    sizes = _dispersions(loss, dispersion, observed.columns)
+    first_sizes = np.full(len(observed.columns), _FIRST_DISPERSION) if sizes is None else sizes
+    objective.loss = replace(objective.loss, dispersion=first_sizes)
     guesses = _guesses(objective, starts, seed)
     searches = parallel(workers)(delayed(minimise)(objective, guess) for guess in guesses)
     least = min(search.cost for search in searches)
@@ -242,35 +256,44 @@ def fit(
         raise SolverError("No search found a finite cost.")
     # The first of equals, so that rounding does not pick the winner.
     best = next(search for search in searches if search.cost <= least * (1 + 1e-9))
-    best = polish(objective, best)
-    if loss == "negbin" and dispersion is None:
-        objective, best = _with_own_dispersion(objective, best)
-    if not best.converged:
+    if is_normal:
+        found = Likeliest(objective, polish(objective, best), objective.cells.take(slice(0)), 0.0)
+    else:
+        found = likeliest(objective, best, sizes)
+    if not found.best.converged:
         warnings.warn(f"The fit did not converge in {max_evaluations} evaluations.", SolverWarning, stacklevel=2)
-    (run := objective.run(best.point)).warn()
-    fitted = objective.as_observed(run.states)
-    for doubt in (*objective.doubts, *doubts_about(objective, fitted)):
+    fitted_series = np.unique(objective.cells.series)
+    noise_unknowns = len(fitted_series) * (sizes is None) + np.count_nonzero(~objective.is_whole)
+    result = _result(found, 1 if is_normal else int(noise_unknowns))
+    for doubt in doubts_about(result._scatter, objective.names):
         warnings.warn(doubt, SolverWarning, stacklevel=2)
-    estimates, curves = pd.Series(best.point, objective.names), pd.DataFrame(fitted, observed.index, observed.columns)
-    has_fitted_noise = loss != "poisson" and dispersion is None
-    return Fit(estimates, *objective.inputs(best.point), best.cost, best.converged, curves, objective, has_fitted_noise)
+    return result
 
 
-def _guesses(objective: Objective, starts: int, seed: int) -> list[Array]:
+def _dispersions(loss: str, dispersion: float | pd.Series | None, columns: pd.Index) -> Array | None:
+    """One for each column, or None if they are to be estimated."""
+    if dispersion is None:
+        return None if loss == "negbin" else np.full(len(columns), POISSON)
+    sizes = pd.Series(dispersion, columns, dtype=float).to_numpy()
+    if loss != "negbin" or not (sizes > 0).all():
+        raise InputError("dispersion is for the negbin loss alone, and must be above 0 for every column.")
+    return np.minimum(sizes, POISSON)
+
+
+def _result(found: Likeliest[ModelObjective], noise_unknowns: int) -> Fit:
+    objective, best, strays, penalty = found
+    shown = objective.replacing(cells=objective.observations.cells())
+    (run := shown.run(best.point)).warn()
+    curves = objective.observations.framed(shown.values_in(run)[0], shown.cells)
+    estimates, (params, start) = pd.Series(best.point, objective.names), objective.inputs(best.point)
+    cost = best.cost + objective.price() + penalty
+    return Fit(estimates, params, start, cost, best.converged, curves, objective, strays, noise_unknowns)
+
+
+def _guesses(objective: ModelObjective, starts: int, seed: int) -> list[Array]:
     """The caller's, then random ones. Half are even in the logarithm, as a rate may be far below its bound."""
     shares = np.random.default_rng(seed).uniform(size=(starts - 1, len(objective.guess)))
     depths = shares[::2].copy()
     depths[:1] = 1  # from rates near 0 a search can climb to their size, which it cannot find from far above
     shares[::2] = np.where(objective.low >= 0, 10 ** (-_DECADES * depths), shares[::2])
     return [objective.guess, *(objective.low + shares * (objective.high - objective.low))]
-
-
-def _with_own_dispersion(objective: Objective, best: Optimum) -> tuple[Objective, Optimum]:
-    for _ in range(20):
-        mean = objective.predict(best.point)[0]
-        dispersion = estimate_dispersion(objective.observed[objective.known], mean[objective.known], len(best.point))
-        if abs(np.log(dispersion / objective.loss.dispersion)) < 1e-3:
-            return objective, best
-        objective = objective.replacing(loss=Loss("negbin", dispersion))
-        best = polish(objective, refine(objective, best.point))
-    return objective, best._replace(converged=False)

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from episolve.infer.covering import daily
-from episolve.infer.growth import lag_weights
+from episolve.infer.counts.reports import reports_of
+from episolve.infer.reproduction import lag_weights
 from episolve.solve.inputs import Array
 
 # Added to both sides of a ratio of counts, so that a few cases cannot make a trend.
@@ -15,7 +15,7 @@ _FEW = 5.0
 
 def _last_days(counts: pd.DataFrame, days: int) -> Array:
     """NaN for days before the series begins."""
-    cases = daily(counts["cases"]).to_numpy(dtype=float)[-days:]
+    cases = reports_of(counts["cases"]).daily()[-days:]
     return np.concatenate([np.full(days - len(cases), np.nan), cases])
 
 

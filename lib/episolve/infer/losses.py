@@ -1,64 +1,68 @@
-"""Losses written as residuals, whose sum of squares is the sum of squared errors or the deviance."""
+"""How counts scatter about their means, as residuals whose sum of squares is the squared error or the deviance."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln, xlog1py, xlogy
 
 from episolve.solve.inputs import Array
 
-LOSSES = ("squares", "poisson", "negbin")
+LOSSES = ("negbin", "poisson", "squares")
+POISSON = 1e30  # the dispersion at which a negative binomial count is a Poisson one, to the last digit
 _LEAST_MEAN = 1e-9
 
 
 @dataclass(frozen=True)
 class Loss:
-    """A negative binomial count has the variance mean + mean^2 / dispersion."""
+    """A count has the variance scale * (mean + mean² / dispersion), or just the scale if it `is_normal`.
 
-    name: str
-    dispersion: float = np.inf
+    `dispersion` and `scale` have an entry for each series. Whole counts have the scale 1. Fractions, such as shares
+    or rates, are counts in a unit that is not known, and the scale stands for it.
+    """
 
-    def sd(self, mean: Array) -> Array:
-        if self.name == "squares":
-            return np.ones_like(mean)
+    is_normal: bool
+    dispersion: Array
+    scale: Array
+
+    def of(self, series: Any) -> "Loss":
+        """The same loss with an entry for each count, given the `series` of each."""
+        return replace(self, dispersion=self.dispersion[series], scale=self.scale[series])
+
+    def variance(self, mean: Array) -> Array:
         mean = np.maximum(mean, _LEAST_MEAN)
-        return np.sqrt(mean + mean**2 / self.dispersion)
+        return self.scale * (np.ones_like(mean) if self.is_normal else mean + mean**2 / self.dispersion)
 
-    def log_likelihood(self, observed: Array, mean: Array) -> float:
-        """The squares loss takes the variance that is likeliest."""
-        if self.name == "squares":
-            with np.errstate(divide="ignore"):
-                return float(-len(observed) / 2 * (np.log(2 * np.pi * np.mean((observed - mean) ** 2)) + 1))
+    def residuals(self, observed: Array, mean: Array) -> tuple[Array, Array]:
+        """The residuals, and their derivatives by the mean."""
+        if self.is_normal:
+            return (mean - observed) / np.sqrt(self.scale), 1 / np.sqrt(self.scale)
         mean, k = np.maximum(mean, _LEAST_MEAN), self.dispersion
-        each = xlogy(observed, mean) - gammaln(observed + 1)
-        if self.name == "poisson":
-            return float((each - mean).sum())
-        mixing = gammaln(observed + k) - gammaln(k) - observed * np.log(k + mean) - k * np.log1p(mean / k)
-        return float((each + mixing).sum())
-
-    def residuals(self, observed: Array, mean: Array) -> tuple[Array, Array | None]:
-        """The residuals, and their derivatives by the mean unless those are all 1."""
-        if self.name == "squares":
-            return mean - observed, None
-        mean, k = np.maximum(mean, _LEAST_MEAN), self.dispersion
-        gap, sd = mean - observed, self.sd(mean)
-        rest = gap if self.name == "poisson" else -xlog1py(observed + k, -gap / (mean + k))
-        deviance = 2 * (xlog1py(observed, -gap / mean) + rest)
+        gap, sd = mean - observed, np.sqrt(self.variance(mean))
+        deviance = 2 * (xlog1py(observed, -gap / mean) - xlog1py(observed + k, -gap / (mean + k))) / self.scale
         # Close to the data the deviance cancels to noise; its limit is the Pearson residual.
         close = np.abs(gap) < 1e-5 * mean
         residuals = np.where(close, gap / sd, np.sign(gap) * np.sqrt(np.maximum(deviance, 1e-300)))
         return residuals, np.where(close, 1 / sd, gap / sd**2 / np.where(close, 1, residuals))
 
+    def price(self, observed: Array, is_whole: Any) -> Array:
+        """What the noise itself adds to each count's deviance: twice the log-likelihood that it loses on Poisson's.
 
-def estimate_dispersion(observed: Array, mean: Array, unknowns: int) -> float:
-    """The dispersion at which Pearson's statistic equals its degrees of freedom, within 0.01 to 1e6."""
-    from scipy.optimize import brentq
+        For fractions that is the extended quasi-likelihood of Nelder and Pregibon (1987).
+        """
+        k = self.dispersion
+        exact = 2 * (_stirling_error(k) - _stirling_error(observed + k))
+        return np.log1p(observed / k) + np.where(is_whole, exact, np.log(self.scale))
 
-    def excess(log_k: float) -> float:
-        pearson = (observed - mean) / Loss("negbin", np.exp(log_k)).sd(mean)
-        return float(pearson @ pearson) - max(len(observed) - unknowns, 1)
 
-    low, high = np.log(0.01), np.log(1e6)
-    if excess(low) > 0 or excess(high) < 0:
-        return float(np.exp(low if excess(low) > 0 else high))
-    return float(np.exp(brentq(excess, low, high)))
+def saturated(observed: Array, is_whole: bool) -> float:
+    """The log-likelihood of Poisson counts whose means are the counts themselves."""
+    if is_whole:
+        return float((xlogy(observed, observed) - observed - gammaln(observed + 1)).sum())
+    return float(-np.log(2 * np.pi * np.maximum(observed, observed[observed > 0].min() / 6)).sum() / 2)
+
+
+def _stirling_error(x: Array) -> Array:
+    small = np.minimum(x, 1e3)
+    exact = gammaln(small) - (small - 0.5) * np.log(small) + small - np.log(2 * np.pi) / 2
+    return np.where(x < 1e3, exact, 1 / (12 * x))

@@ -2,14 +2,12 @@
 
 import copy
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 
-from episolve.infer.covering import covering
-from episolve.infer.dated import spacing
-from episolve.infer.losses import Loss
+from episolve.infer.losses import POISSON, Loss
+from episolve.infer.observations import Cells, Observations
 from episolve.model import Model, check_known, respelt, spelt, with_changing
 from episolve.model.errors import InputError
 from episolve.solve.engines import SolverError, resolve
@@ -20,63 +18,66 @@ from episolve.solve.steps import Steps, in_days, piece_names, stepped
 
 
 class Objective:
+    """Counts, their loss, and the bounds of the unknowns. A subclass gives the counts' means."""
+
+    low: Array
+    high: Array
+
+    def __init__(self, cells: Cells, series: int, is_normal: bool, max_evaluations: int) -> None:
+        self.cells, self.max_evaluations = cells.take(~np.isnan(cells.observed)), max_evaluations
+        self.loss = Loss(is_normal, np.full(series, POISSON), np.ones(series))
+        self.is_whole = ~np.isin(range(series), self.cells.series[self.cells.observed % 1 > 0])
+
+    def predict(self, point: Array) -> tuple[Array, Array]:
+        """The mean of each count, and its derivatives by the unknowns."""
+        raise NotImplementedError
+
+    def replacing(self, **changes: Any) -> Self:
+        other = copy.copy(self)
+        vars(other).update(changes)
+        return other
+
+    def price(self) -> float:
+        """What the noise adds to the sum of the squared residuals, to make the cost."""
+        series, _, _, observed = self.cells
+        return 0.0 if self.loss.is_normal else float(self.loss.of(series).price(observed, self.is_whole[series]).sum())
+
+    def residuals(self, point: Array) -> tuple[Array, Array]:
+        mean, slopes = self.predict(point)
+        residuals, weights = self.loss.of(self.cells.series).residuals(self.cells.observed, mean)
+        return residuals, slopes * weights[:, None]
+
+
+class ModelObjective(Objective):
+    """The means come from a model."""
+
     # LSODA's work grows fast with its accuracy, and heyoka's hardly does.
     lsoda_tolerance = 1e-11
 
     def __init__(
         self,
         model: Model,
-        observed: pd.DataFrame,
+        observations: Observations,
         params: Mapping[str, Any],
         start: Start,
         free: Mapping[str, tuple[float, float]],
-        loss: Loss,
+        is_normal: bool,
         engine: str | None,
         max_evaluations: int,
-        gaps: str | None = None,
     ) -> None:
         refuse_delays(with_changing(model, stepped(params, model.parameters)))
-        seen = check_known(observed.columns, model.states, "compartment or total")
         check_known(free, model.parameters + model.compartments + names_in(model, start), "parameter or compartment")
-        if not free or observed.empty:
+        if not free or observations.table.empty:
             raise InputError("A fit needs some observations and at least one free parameter.")
-        self.model, self.loss, self.engine, self.max_evaluations = (model, loss, resolve(engine), max_evaluations)
+        if np.isinf(observations.values).any() or ((observations.values < 0).any() and not is_normal):
+            raise InputError('Counts must be finite and 0 or more. For what may be negative, give loss="squares".')
+        super().__init__(observations.cells(), len(observations.states), is_normal, max_evaluations)
+        self.model, self.observations, self.engine = model, observations, resolve(engine)
         self.start = dict.fromkeys(model.compartments, 0.0) | respelt(start)
-        self.columns = [model.states.index(name) for name in seen]
-        self.is_flow = np.array([name in model.totals for name in seen])
-        self.observed = observed.to_numpy(dtype=float, copy=True)
-        self.params = in_days(params, self._place_rows(observed, gaps))
-        self.known = ~np.isnan(self.observed)
+        self.params = in_days(params, observations.first_day)
         self._list_unknowns(free)
-        if np.isinf(self.observed).any() or (loss.name != "squares" and (self.observed < 0).any()):
-            raise InputError(f"The {loss.name} loss cannot take infinite counts, nor a count loss negative ones.")
-        if self.known.sum() <= len(self.wrt):
-            raise InputError(f"{self.known.sum()} observations cannot determine {len(self.wrt)} unknowns.")
-
-    def _place_rows(self, observed: pd.DataFrame, gaps: str | None) -> pd.Timestamp | None:
-        """Set each row's day, and the first day that each of its flows covers. Returns the date of day 0, if any."""
-        index = observed.index
-        if isinstance(index, pd.DatetimeIndex):
-            days, covered = spacing(index)
-            lead = int(covered[0] - 1) * self.is_flow.any()
-            self.days, first_day = days + lead, index[0] - pd.Timedelta(days=lead)
-        else:
-            self.days, covered, first_day = index.to_numpy(), np.ones(len(index), dtype=int), None
-            if not np.array_equal(self.days, np.arange(len(index))):
-                raise InputError("observed needs dates, or a row for every day from day 0; NaN marks a gap.")
-        self.days = self.days.astype(int)
-        self.period = int(covered.min())
-        self.since = np.zeros(self.observed.shape, dtype=int)
-        self.doubts = []
-        for column in np.flatnonzero(self.is_flow):
-            found = covering(observed.iloc[:, column], gaps)
-            self.doubts += [found.doubt] if found.doubt else []
-            self.observed[:, column] = found.counts
-            since = self.days + 1 - found.covered
-            self.observed[since < 0, column] = np.nan  # it counts days from before the start
-            self.since[:, column] = np.maximum(since, 0)
-        self.times = np.arange(self.days[-1] + 1 + self.is_flow.any(), dtype=float)
-        return first_day
+        if len(self.cells.observed) <= len(self.wrt):
+            raise InputError(f"{len(self.cells.observed)} observations cannot determine {len(self.wrt)} unknowns.")
 
     def _list_unknowns(self, free: Mapping[str, tuple[float, float]]) -> None:
         self.wrt: list[tuple[str, int]] = []
@@ -97,11 +98,6 @@ class Objective:
         params, start = self.inputs(self.guess)
         start_vector(self.model, start, params)  # refuses a start that is wrong in itself
 
-    def replacing(self, **changes: Any) -> "Objective":
-        other = copy.copy(self)
-        vars(other).update(changes)
-        return other
-
     def inputs(self, point: Array) -> tuple[dict[str, Any], dict[str, Any]]:
         params, start = dict(self.params), self.start.copy()
         for (name, piece), value in zip(self.wrt, point.tolist(), strict=True):
@@ -114,9 +110,10 @@ class Objective:
         return params, start
 
     def predict(self, point: Array) -> tuple[Array, Array]:
-        """The model's value for each cell of the observations, and its derivatives by the unknowns."""
-        run = self.run(point)
-        return self.as_observed(run.states), self.as_observed(run.slopes)
+        return self.values_in(self.run(point))
+
+    def values_in(self, run: Run) -> tuple[Array, Array]:
+        return self.observations.values_in(run.states, self.cells), self.observations.values_in(run.slopes, self.cells)
 
     def run(self, point: Array) -> Run:
         tolerance = self.lsoda_tolerance if self.engine == "lsoda" else None
@@ -125,18 +122,5 @@ class Objective:
             start_vector(self.model, start, params)
         except ValueError as error:  # a search may try a start below 0, and must step back from it
             raise SolverError(str(error), 0.0) from None
-        return differentiated(self.model, params, start, self.times, self.engine, tolerance, self.wrt)
-
-    def as_observed(self, path: Array) -> Array:
-        seen = path.take(self.columns, axis=1)
-        cells = seen.take(self.days, axis=0)
-        if self.is_flow.any():
-            cells[:, self.is_flow] = (seen[self.days + 1] - seen[self.since, range(len(self.columns))])[:, self.is_flow]
-        return cells
-
-    def residuals(self, point: Array) -> tuple[Array, Array]:
-        mean, slopes = self.predict(point)
-        known = slice(None) if self.known.all() else self.known.ravel()
-        residuals, weights = self.loss.residuals(self.observed.ravel()[known], mean.ravel()[known])
-        jacobian = slopes.reshape(-1, len(point))[known]
-        return residuals, jacobian if weights is None else jacobian * weights[:, None]
+        times = np.arange(max(self.observations.ends(self.cells).max(), 1) + 1, dtype=float)
+        return differentiated(self.model, params, start, times, self.engine, tolerance, self.wrt)

@@ -4,11 +4,9 @@ import warnings
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 from scipy import special
 
 from episolve.infer.fitting import Fit
-from episolve.infer.objective import Objective
 from episolve.model.errors import InputError
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array
@@ -28,14 +26,15 @@ def predict(fit: Fit, days: int, *, level: float = 0.95) -> pd.DataFrame:
     fit : Fit
         What `fit` returned.
     days : int
-        How far to go past the last row of the counts. The new rows are as far apart as the closest fitted ones.
+        How far to go past the last row of the counts. Each series goes on in its own schedule, so weekly counts
+        are forecast by the week.
     level : float, default 0.95
         The share of the counts that the band should hold.
 
     Returns
     -------
     DataFrame
-        A row for each date, and the columns (series, ``low``), (series, ``median``) and (series, ``high``) for each
+        A row for each report, and the columns (series, ``low``), (series, ``median``) and (series, ``high``) for each
         fitted series. The ends are NaN where they rest on an unknown about which the counts say nothing.
 
     Warns
@@ -57,46 +56,36 @@ def predict(fit: Fit, days: int, *, level: float = 0.95) -> pd.DataFrame:
     >>> seen = pd.DataFrame({"I": [100, 80, 69, 54, 44, 38, 29, 26]})
     >>> found = fit(decay, seen, {"gamma": 0.1}, {"I": 100}, {"gamma": (0, 1)})
     >>> predict(found, 2)["I"].iloc[-1].round().to_dict()
-    {'low': 13.0, 'median': 17.0, 'high': 20.0}
+    {'low': 8.0, 'median': 16.0, 'high': 27.0}
     """
     if not (np.isfinite(days) and days >= 0 and days == int(days) and 0 < level < 1):
         raise InputError(f"days must be a whole number, 0 or more, and level lie in (0, 1); got {days} and {level}.")
-    objective = fit._objective
-    ahead = np.arange(objective.period, int(days) + 1, objective.period)
-    extended = _extended(objective, ahead)
+    scatter, observations = fit._scatter, fit._objective.observations
+    cells = observations.cells(int(days))
+    extended = fit._objective.replacing(cells=cells)
     (run := extended.run(fit.estimates.to_numpy())).warn()
-    mean, slopes = extended.as_observed(run.states), extended.as_observed(run.slopes)
-    error = fit._errors_of(slopes.reshape(mean.size, -1)).reshape(mean.shape)
-    variance = fit._noise * objective.loss.sd(mean) ** 2
+    mean, slopes = extended.values_in(run)
+    error, variance = scatter.errors(slopes), scatter.noise.of(cells.series).variance(mean)
     tail = (1 - level) / 2
-    spread = special.stdtrit(objective.known.sum() - len(fit.estimates), 1 - tail)
+    spread = special.stdtrit(scatter.student[cells.series], 1 - tail)
     with np.errstate(all="ignore"):
-        if objective.loss.name == "squares":
-            half = spread * np.sqrt(variance + error**2)
-            low, median, high = mean - half, mean, mean + half
-        else:
-            low, median, high = _band_of_counts(np.maximum(mean, 1e-9), variance, spread * error, tail)
+        half = spread * np.sqrt(variance + error**2)
+        low, median, high = mean - half, mean, mean + half
+        if not scatter.is_normal:
+            mean = np.maximum(mean, 1e-9)
+            # The square root of a share or a rate scatters evenly, as that of a count does.
+            of_shares = [np.maximum(np.sqrt(mean) + sign * half / (2 * np.sqrt(mean)), 0) ** 2 for sign in (-1, 0, 1)]
+            of_counts = _band_of_counts(mean, variance, special.ndtri(1 - tail) * error, special.ndtr(-spread))
+            low, median, high = np.where(extended.is_whole[cells.series], of_counts, of_shares)
     if (is_open := ~np.isfinite(high)).any():
         message = "The counts do not determine some of the predictions, whose ends are therefore NaN. See `Fit.table`."
         warnings.warn(message, SolverWarning, stacklevel=2)
-    ends = np.stack([np.where(is_open, np.nan, low), median, np.where(is_open, np.nan, high)], axis=-1)
-    index = fit.fitted.index
-    later = index[-1] + (pd.to_timedelta(ahead, "D") if isinstance(index, pd.DatetimeIndex) else pd.Index(ahead))
-    columns = pd.MultiIndex.from_product([fit.fitted.columns, ["low", "median", "high"]])
-    return pd.DataFrame(ends.reshape(len(mean), -1), index.append(later).rename(index.name), columns)
+    ends = {"low": np.where(is_open, np.nan, low), "median": median, "high": np.where(is_open, np.nan, high)}
+    band = pd.concat({name: observations.framed(end, cells) for name, end in ends.items()}, axis=1).swaplevel(axis=1)
+    return band[pd.MultiIndex.from_product([fit.fitted.columns, [*ends]])]
 
 
-def _extended(objective: Objective, ahead: NDArray[np.int_]) -> Objective:
-    later = objective.days[-1] + ahead
-    since = np.repeat((later + 1 - objective.period)[:, None], len(objective.columns), axis=1)
-    return objective.replacing(
-        days=np.append(objective.days, later),
-        since=np.vstack([objective.since, since]),
-        times=np.arange(len(objective.times) + ahead.max(initial=0), dtype=float),
-    )
-
-
-def _band_of_counts(mean: Array, variance: Array, margin: Array, tail: float) -> tuple[Array, Array, Array]:
+def _band_of_counts(mean: Array, variance: Array, margin: Array, tail: Array) -> tuple[Array, Array, Array]:
     """The noise and the `margin` of the mean add as a right triangle's sides do, on the scale of log(1 + count)."""
     low, middle, high = (_quantile(share, mean, variance) for share in (tail, 0.5, 1 - tail))
     # With these shifts the band holds the same whole numbers as the count's own quantiles do, and moves smoothly.
@@ -109,7 +98,7 @@ def _band_of_counts(mean: Array, variance: Array, margin: Array, tail: float) ->
     )
 
 
-def _quantile(share: float, mean: Array, variance: Array) -> Array:
+def _quantile(share: Array | float, mean: Array, variance: Array) -> Array:
     """Of a negative binomial count, whose distribution function is continued between the whole numbers."""
     excess = np.maximum(variance / mean - 1, _AS_POISSON)
     low = np.full_like(mean, -1.0)

@@ -8,7 +8,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import special
 
-from episolve.infer.dated import in_order, spacing
+from episolve.infer.counts.dated import in_order
+from episolve.infer.counts.reports import reports_of, with_days_stated
 from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
 
@@ -63,6 +64,7 @@ def backtest(
     *,
     horizons: Sequence[int] = (1, 2, 4),
     memory: float = 8,
+    gaps: str | None = None,
 ) -> pd.DataFrame:
     """Let forecasters forecast from past days, seeing only what was known then.
 
@@ -71,7 +73,7 @@ def backtest(
     Parameters
     ----------
     counts : DataFrame
-        A row a day, by date, with the new cases in the column ``cases``.
+        Rows by date, with the new cases in the column ``cases``. A report of several days is shared out over them.
     forecasters : mapping of str to callable
         Each takes the counts up to an origin and a number of weeks, and returns the cases of each coming week.
     origins : iterable of dates
@@ -80,6 +82,8 @@ def backtest(
         The weeks ahead.
     memory : float, default 8
         The half-life, in weeks, with which earlier errors are forgotten.
+    gaps : {"unknown", "pooled", "zero"}, default None
+        What became of the days without a count; see `reports`.
 
     Returns
     -------
@@ -103,12 +107,12 @@ def backtest(
     """
     dates = pd.DatetimeIndex(list(origins)).sort_values()
     counts = in_order(counts)
-    if not isinstance(counts.index, pd.DatetimeIndex) or spacing(counts.index)[1].min() > 1:
-        raise InputError("counts needs daily rows, indexed by date.")
-    counts = counts.asfreq("D")
+    if not isinstance(counts.index, pd.DatetimeIndex):
+        raise InputError("counts needs rows that are indexed by date.")
+    weekly = reports_of(counts["cases"], gaps).by_date().rolling(7).sum()
+    counts = with_days_stated(counts, "cases", gaps)
     if dates.empty or not dates.isin(counts.index).all() or min(horizons) < 1:
         raise InputError("A backtest needs origins within the dates of the counts, and horizons of 1 week or more.")
-    weekly = counts["cases"].rolling(7).sum()
     age = (dates.to_numpy()[:, None] - dates.to_numpy()) / np.timedelta64(7, "D")
     parts, days_known = [], counts.index.get_indexer(dates) + 1
     for method, forecaster in forecasters.items():
@@ -166,7 +170,8 @@ def score_forecasts(forecasts: pd.DataFrame, baseline: str) -> pd.DataFrame:
     if baseline not in set(forecasts["method"]):
         raise InputError(f"The baseline {baseline!r} is not among the methods.")
     complete = forecasts[["observed", *_COLUMNS]].notna().all(axis=1)
-    kept = forecasts[complete.groupby([forecasts["origin"], forecasts["horizon"]]).transform("all")]
+    methods = forecasts["method"].where(complete).groupby([forecasts["origin"], forecasts["horizon"]])
+    kept = forecasts[complete & (methods.transform("nunique") == forecasts["method"].nunique())]
     observed = kept["observed"]
     each = pd.DataFrame(
         {

@@ -1,5 +1,7 @@
 """The search for a fit's least sum of squares: from afar, from close by, and to its last digits."""
 
+import warnings
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +9,7 @@ from numpy.typing import NDArray
 from scipy.optimize import least_squares, lsq_linear
 
 from episolve.infer.objective import Objective
+from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array
 
@@ -190,3 +193,8 @@ def _gauss_newton(objective: Objective, point: Array, moving: Mask, here: _Linea
     step = np.zeros(len(point))
     step[moving] = scaled * units
     return step, float(-(2 * residuals + change) @ change * size**2)
+
+
+def warn_of_refits(refits: Iterable[Optimum]) -> None:
+    if stuck := sum(not refit.converged for refit in refits):
+        warnings.warn(f"{stuck} of the refits did not converge.", SolverWarning, stacklevel=3)

@@ -10,12 +10,13 @@ import pandas as pd
 import sympy as sp
 from scipy.optimize import root
 
-from episolve.model import TIME, Model
+from episolve.model import TIME, Model, without_sinks
 from episolve.model.errors import InputError
 from episolve.solve import generated
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError, integrate
 from episolve.solve.inputs import Array, numbers, refuse_delays
+from episolve.solve.starts import warn_of_misspelt
 
 # Bézout's bound on the number of roots. Above this, elimination can take minutes.
 _MOST_ROOTS = 32
@@ -44,7 +45,7 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     DataFrame
         A row for each real equilibrium. The columns are the compartments, ``feasible`` (nothing is negative),
         ``growth`` (of the fastest disturbance, per day) and ``stable``. ``attrs["complete"]`` is false after a
-        search.
+        search. A compartment that only fills and that no rate reads, such as a count of the dead, is left out.
 
     Warns
     -----
@@ -60,6 +61,8 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     [[0.75, True], [0.0, False]]
     """
     refuse_delays(model)
+    warn_of_misspelt(model, params, {})
+    model = without_sinks(model)
     if sp.Tuple(*model.rates).has(TIME):
         raise InputError("Equilibria need rates that do not depend on t.")
     values = numbers(params, model.parameters, "parameter")

@@ -255,6 +255,15 @@ def with_changing(model: Model, parameters: Iterable[str]) -> Model:
     return model if names == model._changing or not model._where else model._with(model._counted, names)
 
 
+def without_sinks(model: Model) -> Model:
+    """The model without the compartments that only fill and that no rate reads, such as a count of the dead."""
+    used = _names_in(sp.Tuple(*model.rates)) | {flow.source for flow in model.flows}
+    if not (kept := [name for name in model.compartments if name in used]) or len(kept) == len(model.compartments):
+        return model
+    flows = [flow if flow.target in used else replace(flow, target=None) for flow in model.flows]
+    return Model(*(flow for flow in flows if flow.source or flow.target), where=model._where, order=kept)
+
+
 def _names_in(formula: sp.Basic) -> set[str]:
     return {term.name for term in formula.atoms(sp.Symbol, AppliedUndef)}
 

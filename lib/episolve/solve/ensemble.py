@@ -19,7 +19,7 @@ from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import check_tolerance, resolve
 from episolve.solve.inputs import Array, numbers, time_index, watched_grid
 from episolve.solve.processes import parallel
-from episolve.solve.starts import Start, evaluated, formulas_of, is_negative, names_in, start_vector
+from episolve.solve.starts import Start, evaluated, formulas_of, is_negative, names_in, start_vector, warn_of_misspelt
 from episolve.solve.steps import Steps, in_days, piece_names, stepped
 from episolve.solve.switches import signals
 
@@ -105,6 +105,7 @@ def simulate_many(
         raise InputError("vary needs a row for each run and a column for each value that varies.")
     check_tolerance(tolerance)
     times, stride = watched_grid(days, step)
+    warn_of_misspelt(model, params, start)
     members = _members(model, in_days(params, first_day), start, vary, times, resolve(engine), tolerance)
     columns = pd.MultiIndex.from_product([model.states, time_index(days, step, first_day)])
     whole = None if summary else np.empty((len(vary), len(model.states), len(times)))

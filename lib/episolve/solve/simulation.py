@@ -15,7 +15,7 @@ from episolve.solve import delays, doubts, lsoda
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError, check_tolerance, integrate, resolve, stopped
 from episolve.solve.inputs import Array, numbers, span_of, time_index, watched_grid
-from episolve.solve.starts import Start, evaluated, formulas_of, start_vector
+from episolve.solve.starts import Start, evaluated, formulas_of, start_vector, warn_of_misspelt
 from episolve.solve.steps import Steps, in_days, pieces, stepped, value_at
 from episolve.solve.stops import Stopped
 
@@ -211,6 +211,7 @@ def simulate(
     >>> simulate(decay, {"gamma": 0.1}, {"I": 100}, days=10)["I"].round(2).tolist()[::5]
     [100.0, 60.65, 36.79]
     """
+    warn_of_misspelt(model, params, start)
     (times, stride), params = watched_grid(days, step), in_days(params, first_day)
     run = trajectory(model, params, start_vector(model, start, params), times, resolve(engine), tolerance)
     run.warn()

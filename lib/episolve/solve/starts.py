@@ -1,5 +1,6 @@
 """Starting values: numbers, or formulas of the parameters and of each other."""
 
+import warnings
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any
@@ -7,9 +8,10 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from episolve.model import TIME, Model, check_known, respelt
+from episolve.model import TIME, Model, check_known, misspelt, respelt
 from episolve.model.errors import InputError
 from episolve.solve import generated
+from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array, numbers
 from episolve.solve.steps import value_at
 
@@ -32,6 +34,14 @@ def names_in(model: Model, start: Start) -> tuple[str, ...]:
     """The parameters that only the starting values use."""
     used = {symbol.name for formula in formulas_of(model, start).values() for symbol in formula.free_symbols}
     return tuple(sorted(used - {*model.parameters, *model.states}))
+
+
+def warn_of_misspelt(model: Model, params: Mapping[str, Any], start: Start) -> None:
+    """Warn of an unused value whose name is nearly a parameter's. Any other may be meant for another model."""
+    for name, meant in misspelt(tuple(params), model.parameters):
+        if name not in names_in(model, start):
+            message = f"The model has no parameter {name!r}, so its value is not used. Did you mean {meant}?"
+            warnings.warn(message, SolverWarning, stacklevel=3)
 
 
 @lru_cache(maxsize=256)

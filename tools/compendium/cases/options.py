@@ -26,6 +26,7 @@ class Options:
     decimal: str
     weeks: str
     gaps: str
+    negatives: str
     line_list: bool
     until: str
 

@@ -31,6 +31,7 @@ from compendium.cases.parsing.dates import MONTHLY, ORDERS, iso, spans
 from compendium.cases.parsing.long_table import LongTable
 from compendium.cases.problems import CaseFileError, CaseFileWarning, ReadingLog, counted, listing, quoted
 from compendium.cases.spelling import name_key
+from episolve.infer.counts.schedule import GAPS
 
 
 class Extract(NamedTuple):
@@ -56,6 +57,7 @@ def read_cases(
     decimal: str | None = None,
     weeks: str | None = None,
     gaps: str | None = None,
+    negatives: str | None = None,
     line_list: bool | str = False,
     until: str | None = None,
 ) -> pd.DataFrame:
@@ -73,7 +75,9 @@ def read_cases(
     - `cumulative`: whether counts are running totals: True, False, "yes", "no" or "cases:no,deaths:yes". For a
       total that falls by over half, "restarts" or "revised".
     - `until`: the last day to take, as "2021-03-31". Later rows then correct nothing.
-    - `gaps`: "zero" if absent days and closing zeros had no cases. `line_list`: whether each row is one case.
+    - `gaps`: what became of absent days: "unknown", "pooled" into the next count, or "zero", as closing zeros then are.
+    - `negatives`: whether negative daily counts are "corrections", or codes for "unknown".
+    - `line_list`: whether each row is one case.
     - `extra`: further numeric columns to carry along. `encoding`, `sheet`, `decimal`: as "cp1256", "Erbil", ",".
 
     Raises CaseFileError where the input cannot be read without guessing. Irregularities that have a rule
@@ -90,7 +94,8 @@ def read_cases(
         sheet=as_text(sheet),
         decimal=one_of("decimal", decimal, (".", ",")),
         weeks=one_of("weeks", weeks, ("iso", "american")),
-        gaps=one_of("gaps", gaps, ("unknown", "zero")),
+        gaps=one_of("gaps", gaps, GAPS),
+        negatives=one_of("negatives", negatives, ("corrections", "unknown")),
         line_list=parse_switch("line_list", line_list),
         until=as_text(until),
     )
@@ -150,8 +155,8 @@ def _assemble(extracts: list[Extract], options: Options, log: ReadingLog) -> pd.
         frame[name] = values.reindex(calendar).to_numpy()
         if (missing := calendar[frame[name].isna()]).size:
             log.warn(f"{name!r} is missing on {spans(missing)}; those days are unknown.")
-    frame.attrs = {"region": region, "measures": list(series)}
-    for key in ("backlog", "pooled", "incidence", "breaks"):
+    frame.attrs = {"region": region, "measures": list(series), "gaps": "zero" if options.line_list else options.gaps}
+    for key in ("backlog", "pooled", "incidence", "corrected", "breaks"):
         frame.attrs[key] = {measure: getattr(daily, key) for measure, daily in series.items() if getattr(daily, key)}
     return frame
 

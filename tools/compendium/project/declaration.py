@@ -31,6 +31,7 @@ FILE_OPTIONS = (
     "decimal",
     "weeks",
     "gaps",
+    "negatives",
     "line_list",
 )
 READ_BY_LIBRARY = ("engine", "data", *FILE_OPTIONS)

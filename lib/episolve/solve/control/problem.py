@@ -20,7 +20,7 @@ from episolve.solve.control.adjoints import Hamiltonian
 from episolve.solve.delays import delay_of
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array, grid, numbers, time_index
-from episolve.solve.starts import Start, start_vector
+from episolve.solve.starts import Start, start_vector, warn_of_misspelt
 
 Bounds = tuple[float, float]
 Controls: TypeAlias = ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame
@@ -117,6 +117,9 @@ class ControlProblem:
     nonnegative: Sequence[str] = ()
 
     def __post_init__(self) -> None:
+        if taken := respelt(self.params).keys() & set(self.model.states):
+            raise InputError(f"{min(taken)} is a compartment, so it cannot be a parameter too. Give that another name.")
+        warn_of_misspelt(self.model, self.params, self.start)
         for column, name in enumerate(self._grid.control_names, start=self._grid.size):
             if not any(slot.column == column for slot in self._grid.slots):
                 raise InputError(f"The control {name!r} appears in neither the model nor the cost.")

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from compendium.cases.daily.codes import without_codes
 from compendium.cases.daily.kind import Choice
 from compendium.cases.daily.parts import Summed, sum_parts
 from compendium.cases.daily.restarts import carried_over, refuse_restart
 from compendium.cases.daily.revisions import without_falls
 from compendium.cases.daily.schedule import between_reports
-from compendium.cases.daily.silences import LONGEST_REPORT, runs, silent
 from compendium.cases.options import Options
 from compendium.cases.parsing.dates import iso, spans
 from compendium.cases.problems import CaseFileError, ReadingLog, counted, listing
+from episolve.infer.counts.silences import LONGEST_REPORT, runs, silent
 
 _UNUSUAL = 1.5  # times the usual rise. A slip that makes the next row fall has about doubled its own
 
@@ -24,6 +25,7 @@ class Daily:
     backlog: float
     pooled: dict[str, int]  # date -> the number of days that its count covers, where more than one
     incidence: dict[str, float | None]  # date -> its new count, where corrections have moved `counts` away from that
+    corrected: dict[str, float]  # the same dates -> their entry in `counts`
     breaks: list[str]
 
 
@@ -45,6 +47,7 @@ def _one_measure(
     log.note(f"{measure.capitalize()} are read from {choice.column.source} as {kind}, because {choice.reason}.")
     falls = options.falls.get(measure)
     column = carried_over(choice.column, log) if falls == "restarts" else choice.column
+    column = column if cumulative else without_codes(column, options.negatives, log)
     summed = sum_parts(column, cumulative, calendar, are_zero, log)
     counts = summed.counts.copy()
     _check_not_negative(choice, counts, calendar)
@@ -57,7 +60,7 @@ def _one_measure(
     missing = np.isnan(counts)
     counts = _without_revisions(measure, counts, calendar, log)
     slips = np.isnan(counts) & ~missing
-    between = _blank_silences(choice, counts, cases, calendar, are_zero, log)
+    between = _blank_silences(choice, counts, cases, calendar, "zero" if are_zero else options.gaps, log)
     _tell_gaps(measure, cumulative, counts, missing & ~between, calendar, log)
 
     first = np.flatnonzero(~np.isnan(counts))[0]
@@ -68,8 +71,9 @@ def _one_measure(
             "that may include earlier days; it is kept so that the column sums to the last total."
         )
     carried = np.isnan(counts) if cumulative else between | slips
-    incidence = _incidence(counts, summed, np.isnan(counts) & ~np.isnan(summed.counts), calendar)
-    return Daily(counts, backlog, _pooled(counts, carried, calendar), incidence, [*map(iso, summed.breaks)])
+    incidence = _incidence(counts, summed, np.isnan(counts) & ~np.isnan(summed.counts) & ~between, calendar)
+    corrected = {iso(day): float(count) for day, count in zip(calendar, counts, strict=True) if iso(day) in incidence}
+    return Daily(counts, backlog, _pooled(counts, carried, calendar), incidence, corrected, [*map(iso, summed.breaks)])
 
 
 def _incidence(
@@ -149,11 +153,12 @@ def _without_revisions(measure: str, counts: np.ndarray, calendar: np.ndarray, l
 
 
 def _blank_silences(
-    choice: Choice, counts: np.ndarray, cases: np.ndarray | None, calendar: np.ndarray, are_zero: bool, log: ReadingLog
+    choice: Choice, counts: np.ndarray, cases: np.ndarray | None, calendar: np.ndarray, gaps: str, log: ReadingLog
 ) -> np.ndarray:
     """Sets the zeros that are no reports to NaN, in place; returns the days between scheduled reports."""
+    are_zero = gaps == "zero"
     measure, silent_zeros = choice.column.measure, silent(counts) & (counts == 0) & (not are_zero)
-    between = between_reports(counts, silent_zeros, choice.column.is_weekly)
+    between = between_reports(choice.column, counts, silent_zeros, calendar, gaps, bool(choice.cumulative))
     may_have_stopped = silent_zeros | np.isnan(counts)
     if cases is not None and not are_zero:  # zeros after the last report of cases
         may_have_stopped |= (counts == 0) & _closing(np.isnan(cases))

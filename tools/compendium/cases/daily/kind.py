@@ -1,16 +1,17 @@
 """Whether a column is daily or cumulative, and which column to read when a measure has two."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from compendium.cases.daily.reported import Reported
-from compendium.cases.naming.vocabulary import MEASURES
+from compendium.cases.naming.vocabulary import MEASURES, says_cumulative
 from compendium.cases.parsing.dates import iso
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
+from episolve.infer.counts.totals import is_running_total
 
-# Daily counts are noisy even in a steep wave: they do not go four weeks without falling.
-_STEPS_THAT_PROVE_A_TOTAL = 28
+_OF_A_WEEK = re.compile(r"week|(7|seven).?d|rolling|moving|trailing", re.IGNORECASE)
 
 
 @dataclass
@@ -26,11 +27,10 @@ class _Shape:
     """How a column moves between reports. Steps up from zero tell nothing, and are not counted."""
 
     steps: int
-    rises: int
     falls: int
-    second_falls: int
     risen: float
     fallen: float
+    is_total: bool | None
 
     @classmethod
     def of(cls, column: Reported) -> "_Shape":
@@ -38,7 +38,8 @@ class _Shape:
         changes = (column.parts - before).where(before != 0).to_numpy()
         up, down = changes > 0, changes < 0
         steps = int(np.count_nonzero(~np.isnan(changes)))
-        return cls(steps, up.sum(), down.sum(), (down[1:] & down[:-1]).sum(), changes[up].sum(), -changes[down].sum())
+        is_total = is_running_total(column.parts.ffill().sum(axis=1).to_numpy())
+        return cls(steps, down.sum(), changes[up].sum(), -changes[down].sum(), is_total)
 
     @property
     def often_falls(self) -> bool:
@@ -48,8 +49,7 @@ class _Shape:
     def cumulative(self) -> bool | None:
         if self.often_falls and self.falls >= 2 and self.fallen >= self.risen / 7:
             return False
-        seldom_falls = self.falls <= min(self.steps / 20, self.rises / 4) and self.second_falls <= self.steps / 200
-        return True if self.steps >= _STEPS_THAT_PROVE_A_TOTAL and self.rises >= 3 and seldom_falls else None
+        return self.is_total or None
 
 
 def choose_columns(reported: list[Reported], stated: dict[str, bool], log: ReadingLog) -> list[Choice]:
@@ -126,13 +126,18 @@ def _decide(choice: Choice, stated: bool | None, log: ReadingLog) -> Choice:
         choice.cumulative, choice.reason = stated, "you said so"
     elif choice.cumulative is not None:
         return choice
+    elif _OF_A_WEEK.search(column.header) and not says and _has_counts_on_most_days(column):
+        raise CaseFileError(
+            f"{column.source} is named as a week's count, but has one on most days. If each is a rolling sum, keep"
+            " only one row in seven, since they overlap. If each is one day's count, give cumulative=no."
+        )
     elif says and looks is False:
         raise _undecided(column, "is labelled as a running total but often falls")
     elif says is not None:
         choice.cumulative = says
-        choice.reason = "its name says so" if column.header else "of the table's layout"
+        choice.reason = "its name says so" if says_cumulative(column.header) is not None else "of the table's headers"
     elif looks is not None:
-        choice.cumulative, choice.reason = looks, "it hardly ever falls" if looks else "it rises and falls"
+        choice.cumulative, choice.reason = (looks, "no daily counts rise so" if looks else "it rises and falls")
     elif not column.parts.any(axis=None):
         choice.cumulative, choice.reason = False, "zeros read the same either way"
     if looks is not None and looks != choice.cumulative:
@@ -140,6 +145,12 @@ def _decide(choice: Choice, stated: bool | None, log: ReadingLog) -> Choice:
             f"The values in {column.source} look {_word(looks)} but are read as {_word(not looks)}; check cumulative."
         )
     return choice
+
+
+def _has_counts_on_most_days(column: Reported) -> bool:
+    """Whether any one place has, since places may each report on a weekday of their own."""
+    days = column.parts.index[column.parts.iloc[:, column.parts.count().argmax()] > 0]
+    return len(days) > 7 and np.median(np.diff(days)) == 1
 
 
 def _follow_the_others(choice: Choice, decided: list[Choice], log: ReadingLog) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 from compendium.cases.daily.reported import Reported
 from compendium.cases.parsing.dates import iso, spans
 from compendium.cases.problems import ReadingLog, counted, listing
+from episolve.infer.counts.silences import ENOUGH
 
 _NOTICEABLE = 0.05  # of a week's counts
 
@@ -21,9 +22,7 @@ class Summed(NamedTuple):
 def sum_parts(column: Reported, cumulative: bool, calendar: np.ndarray, are_zero: bool, log: ReadingLog) -> Summed:
     """Differences are taken part by part, so that a province's missing day is not a fall in the sum."""
     parts = column.parts
-    if cumulative and parts.shape[1] > 1 and parts.count(axis=1).max() == 1:
-        log.warn(f"The parts ({listing([*parts])}) never share a day, so they are read as one place and not summed.")
-        parts = parts.sum(axis=1).to_frame("")
+    parts = _with_spellings_joined(parts, log) if cumulative else parts
     if are_zero:
         step = 7 if column.is_weekly or (len(parts) > 3 and not (np.diff(parts.index) % 7).any()) else 1
         parts = parts.reindex(calendar[(calendar - parts.index[0]) % step == 0])
@@ -38,6 +37,23 @@ def sum_parts(column: Reported, cumulative: bool, calendar: np.ndarray, are_zero
     counts = new.sum(axis=1)
     incidence, breaks = _incidence(new, cumulative, column.measure, log)
     return Summed(counts.reindex(calendar).to_numpy(copy=True), incidence.reindex(calendar).to_numpy(), breaks)
+
+
+def _with_spellings_joined(totals: pd.DataFrame, log: ReadingLog) -> pd.DataFrame:
+    """Two parts that never share a day, and whose totals carry on from each other, are one place under two names."""
+    is_known = totals.notna()
+    if totals.shape[1] > 1 and is_known.sum(axis=1).max() == 1:
+        log.warn(f"The parts ({listing([*totals])}) never share a day, so they are read as one place and not summed.")
+        return totals.sum(axis=1).to_frame("")
+    for name in totals.columns[(is_known.cummax() & ~is_known).any()]:
+        for other in totals.columns[~totals[totals[name].notna()].notna().any()] if name in totals else ():
+            joined = totals[name].fillna(totals[other]).dropna()
+            rises, changes = joined.diff(), totals[name].notna()[joined.index].astype(int).diff().abs() > 0
+            if rises[changes].between(0, 2 * rises[~changes].max()).all() and joined[changes].min() >= ENOUGH:
+                log.warn(f"{other} carries on the total of {name}, so the two are read as one place.")
+                totals = totals.assign(**{name: joined}).drop(columns=other)
+                break
+    return totals
 
 
 def _incidence(new: pd.DataFrame, cumulative: bool, measure: str, log: ReadingLog) -> tuple[pd.Series, list[int]]:

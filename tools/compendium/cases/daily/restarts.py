@@ -6,9 +6,9 @@ import numpy as np
 
 from compendium.cases.daily.kind import Choice
 from compendium.cases.daily.reported import Reported
-from compendium.cases.daily.silences import ENOUGH
 from compendium.cases.parsing.dates import iso, spans
 from compendium.cases.problems import CaseFileError, ReadingLog
+from episolve.infer.counts.silences import ENOUGH
 
 _SOON = 3  # reports, within which a total that only slipped is back
 

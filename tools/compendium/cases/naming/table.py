@@ -1,5 +1,6 @@
 """A file's table in memory: only the columns in use, and each distinct text stored once."""
 
+import re
 from array import array
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -20,6 +21,7 @@ from compendium.cases.options import Options
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
 
 _MOST_COLUMNS_SEARCHED = 60
+_THOUSANDS = re.compile(r"(^|,)[1-9]\d{0,2},\d{3}(,|$)")
 
 
 @dataclass
@@ -44,6 +46,14 @@ class Table:
             positions, _ = pd.factorize(positions * len(self.texts) + column)
         firsts = codes[~pd.Series(positions).duplicated().to_numpy()]
         return positions, [" ".join(texts).strip() for texts in self.texts[firsts]]
+
+    def unread(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        """The texts of these `rows` in each named column that the layout does not use. It reads the file again."""
+        headers, used = self.layout.headers[:_MOST_COLUMNS_SEARCHED], self.layout.used
+        if not (columns := [k for k, header in enumerate(headers) if header and k not in used]):
+            return {}
+        whole = self.with_every_column()
+        return {headers[k]: whole.texts[whole.codes([k], rows)[:, 0]] for k in columns}
 
     def where(self, row: int) -> str:
         return f"{'line' if self.sheet.separator else 'row'} {self.row_numbers[row]}"
@@ -88,7 +98,7 @@ def _sheet_with_table(sheets: list[Sheet], measure: str | None, options: Options
 
 def _even_rows(rows: Iterator[Row], sheet: Sheet, width: int, log: ReadingLog) -> Iterator[Row]:
     """The non-empty rows, padded to the header's width. In text, a wrong width can be a shift."""
-    uneven, even, absent = array("i"), 0, 0
+    uneven, even, absent, split = array("i"), 0, 0, ""
     for number, cells in rows:
         if not any(cells):
             continue
@@ -105,6 +115,8 @@ def _even_rows(rows: Iterator[Row], sheet: Sheet, width: int, log: ReadingLog) -
         else:
             if sheet.separator and len(cells) > 1:
                 uneven.append(number)
+            if sheet.separator == "," and len(cells) > width and (match := _THOUSANDS.search(",".join(cells))):
+                split = split or f"Line {number} has more cells than the header. If {match[0].strip(',')}"
             absent += max(width - len(cells), 0)
             if absent > limits.ABSENT_CELLS:
                 raise CaseFileError(
@@ -113,6 +125,8 @@ def _even_rows(rows: Iterator[Row], sheet: Sheet, width: int, log: ReadingLog) -
                 )
             cells += [""] * (width - len(cells))
         yield number, cells
+    if split and even:
+        raise CaseFileError(f"{split} is one number, delete its comma. If it is two, delete the line's last comma.")
     if uneven and even:
         log.warn(
             f"Some lines have more or fewer cells than the header ({listing(uneven)}); "

@@ -25,6 +25,7 @@ _DATE_NAMES = (
 )
 _WEEK = re.compile(
     r"(iso|epi|mmwr|calendar|report(ing)?)?(year)?(week|wk)(n(o|r|um|umber)?|year|of(the)?year)?|الاسبوع"
+    r"|settimana|semana|semaine|woche"
 )
 _START = re.compile(r"start|begin|commenc|from$|^weekof$|بدايه")
 _MONTH_NAMES = name_keys("month mon mm الشهر")
@@ -42,7 +43,10 @@ _TOTAL_NAMES = frozenset(
 )
 UNNAMED_COUNTS = frozenset(name_keys("value count total العدد"))
 MEASURE_COLUMNS = frozenset(name_keys("indicator measure metric variable case_type"))
-OF_A_PATIENT = frozenset(name_keys("id case_id patient patient_id age sex gender onset date_onset onset_date outcome"))
+PATIENT_IDS = frozenset(name_keys("id case_id patient patient_id case_number case_no"))
+OF_A_PATIENT = frozenset(name_keys("age sex gender onset date_onset onset_date outcome")) | PATIENT_IDS
+STATUSES = frozenset(name_keys("status case_status current_status classification case_classification result التصنيف"))
+RULED_OUT = frozenset(name_keys("discarded excluded negative not_a_case non_case ruled_out suspect suspected مستبعد"))
 
 
 def _any_of(*word_lists: str) -> str:

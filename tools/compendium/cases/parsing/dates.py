@@ -119,7 +119,7 @@ def _month_end(text: str) -> int:
 
 
 def _are_months(texts: list[str], headers: list[str], options: Options) -> bool:
-    """A year and a number may be a month or a week. A header or a keyword must say which, unless numbers pass 12."""
+    """A year and a number may be a month or a week. Or it may be a day. A header or a keyword must say which."""
     if options.date_order == MONTHLY:
         return True
     is_about_months = len(headers) == 2 or (len(headers) == 1 and is_month(headers[0]))
@@ -128,10 +128,11 @@ def _are_months(texts: list[str], headers: list[str], options: Options) -> bool:
     fitting = [text for text in texts if _month_end(text)]
     if any(map(is_month, headers)):
         return len(fitting) > len(texts) / 2
-    if fitting and all(_month_end(text) or not _week_end(text, True, False) for text in texts):
+    if numbered := [text for text in texts if _week_end(text, True, False) and not _week_end(text, False, False)]:
         raise CaseFileError(
-            f"{quoted(fitting[0])} may be a year and a month, or a year and a week. "
-            f"Give date_order={MONTHLY} for months, or weeks=iso or weeks=american for weeks."
+            f"{quoted(numbered[0])} may be a year and a month, or a year and a week. "
+            f"Give date_order={MONTHLY} for months, or weeks=iso or weeks=american for weeks. "
+            "If it is a day of the year, write the dates like 2021-07-17."
         )
     return False
 

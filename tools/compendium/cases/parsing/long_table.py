@@ -8,7 +8,8 @@ import pandas as pd
 from compendium.cases.naming.table import Table
 from compendium.cases.naming.vocabulary import measures_mentioned
 from compendium.cases.options import Options
-from compendium.cases.parsing.dates import parse_dates
+from compendium.cases.parsing.dates import iso, parse_dates
+from compendium.cases.parsing.line_list import cases_among
 from compendium.cases.parsing.records import Entries, check_records, find_records
 from compendium.cases.parsing.sources import Source, name_sources
 from compendium.cases.parsing.values import read_counts, read_decimals
@@ -25,6 +26,7 @@ class LongTable:
         columns = np.array([*layout.counts] or [layout.date[-1]])
         days, self.is_weekly = self._days(columns)
         rows = find_records(table, days[:, 0] if layout.date else None, log)
+        rows = rows if layout.counts else cases_among(table, rows, options, log)
         self.last_day = days.max()
 
         self.sources: list[Source]
@@ -45,7 +47,19 @@ class LongTable:
         self.extra = self._extra(cells)
         steps = self.counts[cells.measure == cells.measure[0]].groupby("place")["date"].diff()
         if layout.counts and (steps > 0).any() and (steps < 0).any():
+            self._refuse_stale_year(steps.dropna())
             log.warn(f"The dates of {file.name} are not in order and were sorted; check for a mistyped one.")
+
+    def _refuse_stale_year(self, steps: pd.Series) -> None:
+        """Rows that run on in order if a year is added from some row on, or taken off, have a mistyped year."""
+        steps = steps * np.sign(steps.median())
+        against = steps[steps < 0]
+        if len(against) and (against + 366).between(0, steps.max() + 1).all():
+            day = self.counts["date"][against.index[0]]
+            raise CaseFileError(
+                f"The dates are in order but for a jump of a year, at {iso(day)}. If the year is mistyped on one side"
+                " of it, correct it. If the dates are right, sort the rows by date."
+            )
 
     def _days(self, columns: np.ndarray) -> tuple[np.ndarray, bool]:
         """The day of each row as a column, or of each column as a row; and whether they end numbered weeks."""

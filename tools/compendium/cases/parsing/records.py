@@ -120,18 +120,15 @@ def _duplicates_remedy(table: Table, cells: Entries, keys: np.ndarray) -> str:
     rows = pd.Series(keys, cells.row)[cells.column == cells.column[0]].iloc[:100_000]
     if rows.duplicated().mean() < 0.1:
         return "Correct or delete the wrong ones."
-    whole, used = table.with_every_column(), set(table.layout.used)
-    unread = {
-        whole.layout.headers[k]: whole.codes([k], rows.index.to_numpy())[:, 0] for k in whole.kept if k not in used
-    }
-    frame = pd.DataFrame(unread, rows.index).loc[:, lambda frame: frame.nunique() <= max(len(rows) / 2, 2)]
-    apart = [name for name in frame if name]
+    frame = pd.DataFrame(table.unread(rows.index.to_numpy()), rows.index, dtype=object)
+    frame = frame.loc[:, frame.nunique() <= max(len(rows) / 2 if table.layout.date else len(rows), 2)]
+    apart = [*frame]
     for name in sorted(apart, key=lambda name: -frame[name].nunique()):
         if not frame[[other for other in apart if other != name]].assign(**{"": rows}).duplicated().any():
             apart.remove(name)
     if not apart or frame[apart].assign(**{"": rows}).duplicated().any():
         return "If a row is one patient, give line_list=True. Otherwise correct or delete the wrong ones."
-    names, labels = "+".join(apart), whole.texts[frame[apart[0]].unique()]
+    names, labels = "+".join(apart), frame[apart[0]].unique()
     said = f"The rows differ in {names} ({listing(labels, quoted, most=4)})."
     if any(map(measures_mentioned, labels)):
         return f'{said} If that says what they count, give columns="measure:{names}".'

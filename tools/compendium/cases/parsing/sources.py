@@ -11,6 +11,8 @@ from compendium.cases.options import Options, addends
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
 from compendium.cases.spelling import name_key
 
+_NEW_YORK_TIMES = ["state", "fips", "cases", "deaths"]
+
 
 class Source(NamedTuple):
     """One series of a measure. Those that the user wants added share their `name`."""
@@ -32,7 +34,10 @@ def name_sources(
         table.factorized([layout.measure], rows) if layout.measure is not None else (np.zeros(1, int), [""])
     )
     of_column, headers = pd.factorize(np.array([*layout.counts.values()], object))
-    is_johns_hopkins = {"provincestate", "countryregion"} <= set(map(name_key, layout.headers)) and not layout.date
+    keys = [*map(name_key, layout.headers)]
+    # Johns Hopkins and The New York Times publish running totals, under headers of their own.
+    is_johns_hopkins = {"provincestate", "countryregion"} <= {*keys} and not layout.date
+    is_published_total = is_johns_hopkins or keys[-4:] == _NEW_YORK_TIMES
     named = {
         name_key(name): measure
         for measure in vocabulary.MEASURES
@@ -55,7 +60,7 @@ def name_sources(
         if layout.measure is not None:
             says = vocabulary.kind_in(f"{words} {headers[j]}") if says is None else says
             name = words if len(headers) == 1 else f"{words} ({headers[j]})"
-        source = Source(measure, name, is_johns_hopkins or says)
+        source = Source(measure, name, is_published_total or says)
         if list(named.values()).count(measure) > 1:
             source = Source(measure, name.replace(words, options.columns[measure]), vocabulary.kind_in(name), words)
         positions[i, j] = sources.setdefault(source, len(sources))

@@ -45,6 +45,7 @@ def select_region(table: Table, rows: np.ndarray, wanted: str, log: ReadingLog) 
     place_of_row, places = _distinct_places(table, rows)
     if min(places.levels.values(), default=GROUP) == GROUP:
         if wanted and wanted.lower() != "all":
+            _refuse_unread_places(table, rows, wanted)
             log.warn(
                 f"The table names no places, so all of it is taken to be {wanted}; "
                 "if a column does, name it as the region in columns."
@@ -69,6 +70,17 @@ def select_region(table: Table, rows: np.ndarray, wanted: str, log: ReadingLog) 
     if strays := _misspellings(places, name, chosen, row_counts):
         log.warn(f"A few rows are under {listing(strays, quoted)} and are left out; correct any that mean {name}.")
     return _region(name, chosen, places, place_of_row)
+
+
+def _refuse_unread_places(table: Table, rows: np.ndarray, wanted: str) -> None:
+    """A column of names that was not recognised may say that these are another place's counts."""
+    for header, texts in table.unread(rows).items():
+        names = pd.unique(texts)
+        if all(name[:1].isalpha() for name in names) and [*map(name_key, names)] != [name_key(wanted)]:
+            raise CaseFileError(
+                f"No column is known to name places, but {quoted(header)} holds {listing(names, quoted, most=4)}. If"
+                f' those are places, give columns="region:{header}". If all of it is {wanted}, leave region empty.'
+            )
 
 
 def _region(name: str, chosen: pd.Index, places: _Places, place_of_row: np.ndarray) -> Region:

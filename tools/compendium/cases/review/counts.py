@@ -45,7 +45,7 @@ def reviewed_counts(
         reported = read_cases(files, extra=extra, until=until, **options)
     if not reported["cases"].sum() > reported.attrs["backlog"].get("cases", 0):
         raise CaseFileError("The file has no new cases, so there is nothing to analyse. Check region and columns.")
-    return Review.of(reported, zeros_are_true=namespace.get("gaps") == "zero")
+    return Review.of(reported)
 
 
 def running_totals(counts: pd.DataFrame, closes_after: int = 14) -> pd.DataFrame:

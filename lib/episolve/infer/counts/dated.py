@@ -4,7 +4,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
-from scipy.ndimage import binary_opening
 
 from episolve.model.errors import InputError
 from episolve.solve.inputs import Array
@@ -34,6 +33,11 @@ def _is_dated(index: pd.Index) -> bool:
 def in_order(table: Table) -> Table:
     """Oldest row first."""
     if not _is_dated(dates := dates_of(table.index)):
+        if dates.dtype.kind in "iuf" and (np.diff(dates) != 1).any():
+            raise InputError(
+                'The rows are numbered, but not one by one. If the numbers are days, give .rename_axis("day"). If the'
+                " rows are a day apart all the same, give .reset_index(drop=True). Or index them by date."
+            )
         return table
     if dates.hasnans or not dates.is_unique:
         fault = "A row has no date" if dates.hasnans else f"{dates[dates.duplicated()][0]} has several rows"
@@ -49,34 +53,43 @@ def days_of(index: pd.Index) -> Array:
     return since / np.timedelta64(1, "D") if isinstance(index, pd.DatetimeIndex) else since.astype(float)
 
 
-def spacing(index: pd.Index) -> tuple[Any, Any]:
-    """Each row's whole day, and the number of days up to it that its count covers.
-
-    A row covers the days since the one before. Where those are twice the usual step or more, rows are missing.
-    But three steps of a week in a row are weekly reports, whatever is usual: a daily series may turn weekly.
-    """
+def whole_days(index: pd.Index) -> Any:
+    """Whole days since the first row, whatever the rows' times of day."""
+    if not len(index):
+        raise InputError("There are no counts: the table has no rows.")
     days = days_of(index)
-    if isinstance(index, pd.DatetimeIndex) and (days % 1).any():  # the rows have different times of day
+    if isinstance(index, pd.DatetimeIndex) and (days % 1).any():
         days = days_of(index.normalize())
-    if ((steps := np.diff(days)) == 1).all():
-        return days.astype(int), np.ones(len(days), dtype=int)
-    if (steps < 1).any() or (days % 1).any():
+    if (np.diff(days) < 1).any() or (days % 1).any():
         raise InputError("Counts need rows that are whole days apart: sum them by day first.")
-    usual = np.sort(steps)[(len(steps) - 1) // 2] if len(steps) and steps.min() > 1 else 1
-    is_weekly = binary_opening(np.append(steps == 7, False), np.ones(3))
-    covered = np.where((steps < 2 * usual) | is_weekly[:-1], steps, usual)
-    if 28 <= usual <= 31 and isinstance(index, pd.DatetimeIndex) and index.is_month_end.all():
-        return days.astype(int), index.days_in_month.to_numpy()
-    return days.astype(int), np.concatenate([[7 if is_weekly[0] else usual], covered]).astype(int)
+    return days.astype(int)
 
 
-def shared_out(values: Array, days: Any, covered: Any) -> Array:
-    """A count for each day from 1 on. Each of `values` holds the `covered` days that end on its one of `days`."""
+def origin_of(index: pd.Index) -> pd.Timestamp | None:
+    """The date of the first row, if the rows have dates."""
+    return index[0].normalize() if isinstance(index, pd.DatetimeIndex) else None
+
+
+def dates_at(days: Any, origin: pd.Timestamp | None) -> pd.DatetimeIndex:
+    """The dates of `days` counted from `origin`. Rows with no dates are given any, since only their spacing counts."""
+    return pd.DatetimeIndex((origin or pd.Timestamp("2000-01-03")) + np.asarray(days, "timedelta64[D]"), name="date")
+
+
+def are_month_ends(days: Any, origin: pd.Timestamp | None) -> bool:
+    is_spaced = origin is not None and len(days) > 1 and np.diff(days).min() >= 28
+    return bool(is_spaced and dates_at(days, origin).is_month_end.all())
+
+
+def shared_out(counts: Array, last: Any, held: Any, size: int) -> Array:
+    """A count for each of the days 1 to `size`. Each of `counts` holds the `held` days that end on its `last`."""
+    shared, known = np.full(size, np.nan), np.flatnonzero(~np.isnan(counts))
+    if not (held > 1).any():
+        shared[last - 1] = counts
+        return shared
     from scipy.interpolate import PchipInterpolator  # slow to load, and seldom needed
 
-    shared, known = np.full(days[-1], np.nan), np.flatnonzero(~np.isnan(values))
-    for rows in np.split(known, 1 + np.flatnonzero(np.diff(days[known]) != covered[known[1:]])) if len(known) else []:
-        ends = [days[rows[0]] - covered[rows[0]], *days[rows]]
-        totals = PchipInterpolator(ends, np.cumsum([0, *values[rows]]))(np.arange(ends[0], ends[-1] + 1))
-        shared[ends[0] : ends[-1]] = values[rows] if covered[rows].max() == 1 else np.maximum(np.diff(totals), 0)
+    for rows in np.split(known, 1 + np.flatnonzero(np.diff(last[known]) != held[known[1:]])) if len(known) else []:
+        ends = [last[rows[0]] - held[rows[0]], *last[rows]]
+        totals = PchipInterpolator(ends, np.cumsum([0, *counts[rows]]))(np.arange(ends[0], ends[-1] + 1))
+        shared[ends[0] : ends[-1]] = counts[rows] if held[rows].max() == 1 else np.maximum(np.diff(totals), 0)
     return shared

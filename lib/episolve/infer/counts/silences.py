@@ -1,7 +1,6 @@
-"""Days that stand for "no report" and not for "no cases". The reader and the review both ask `silent`."""
+"""Days that stand for "no report" and not for "no cases"."""
 
 import numpy as np
-import pandas as pd
 
 ENOUGH = 12  # expected cases whose absence is no chance: a Poisson count misses them once in 160,000 times
 LONGEST_REPORT = 14  # days. A longer one says nothing of any single week in it
@@ -18,8 +17,10 @@ def runs(marked: np.ndarray) -> list[np.ndarray]:
 def silent(counts: np.ndarray, zeros_are_true: bool = False) -> np.ndarray:
     """Marks the days with next to no cases, where many were due. With `zeros_are_true`, only those that come weekly."""
     marked = _beyond_chance(counts, _far_short(counts))
-    if zeros_are_true:
-        marked &= np.pad(marked, 7)[:-14] | np.pad(marked, 7)[14:]
+    around = np.pad(marked, 7)
+    is_weekly = around[:-14] | around[14:]
+    # Noisy counts have a low day now and then. So one that is not 0 needs a silent day beside it, or a week away.
+    marked &= is_weekly if zeros_are_true else is_weekly | around[6:-8] | around[8:-6] | ~(counts > 0)
     if marked[-1]:  # No later report shows what these days lack. Off the weekly beat, only plain zeros are silence.
         closing = runs(marked)[-1]
         has_faded = 7 * counts[counts > 0][-1] < ENOUGH  # so few that a week without any is no surprise
@@ -32,10 +33,16 @@ def silent(counts: np.ndarray, zeros_are_true: bool = False) -> np.ndarray:
 def _far_short(counts: np.ndarray) -> np.ndarray:
     """Each day is set against all that is due since the last report, which is what a report on that day would hold."""
     # The middle one of three weeks follows steady growth, and passes over one week with a backlog or a hole.
-    weeks = pd.Series(np.nan_to_num(counts)).rolling(7, min_periods=1).mean()
-    usual = pd.concat([weeks.shift(lag) for lag in (4, -3, -10)], axis=1).median(axis=1).fillna(weeks)
-    short, held, due = np.zeros(len(counts), dtype=bool), 0.0, 0.0
-    for day, (count, expected) in enumerate(zip(np.nan_to_num(counts), usual, strict=True)):
+    counts, size = np.nan_to_num(counts), len(counts)
+    weeks = np.convolve(counts, np.ones(7))[:size] / np.minimum(np.arange(1, size + 1), 7)
+    padded = np.concatenate([np.full(4, np.nan), weeks, np.full(10, np.nan)])
+    low, middle, high = np.sort([padded[:size], padded[7 : size + 7], padded[14:]], axis=0)
+    usual = np.where(np.isnan(high), (low + np.fmax(low, middle)) / 2, middle)  # near an end, of those that there are
+    usual = np.where(np.isnan(usual), weeks, usual)
+    short, held, due = np.zeros(size, dtype=bool), 0.0, 0.0
+    if (counts > _TOKEN * usual).all():
+        return short
+    for day, (count, expected) in enumerate(zip(counts.tolist(), usual.tolist(), strict=True)):
         held, due = held + count, due + expected
         # A weekday without a report last week has none, unless it is now nearer to a whole report than to nothing.
         share = 1 / 2 if day >= max(len(counts) - 7, 7) and short[day - 7] else _TOKEN

@@ -1,19 +1,38 @@
-"""A series' own course: how noisy its reports are about it, and which of them lie far off it."""
+"""A series' own course: which of its reports lie far off it, and what they would have held on it."""
 
 import numpy as np
 import pandas as pd
 
-from compendium.cases.daily.silences import ENOUGH, LONGEST_REPORT
-from compendium.cases.review.reports import by_day
+from episolve.infer.counts.reports import Reports, by_day
+from episolve.infer.counts.silences import ENOUGH, LONGEST_REPORT
 
 _FAR = 4.5  # standard deviations. Of a thousand reports, none should be set aside by chance
 _DOUBTFUL = 3.0  # standard deviations. Doubt only widens an interval, so it takes less
 _LEAST_ODD = np.log(1.8)  # real counts move by less than this factor for many plain reasons
 _LATE_DAYS = 5  # over which late reports taper off. A shortfall that has lasted longer is a fall
-_MEMORY = "84D"  # over which the noise is judged: twelve reports, if they are weekly
+MEMORY = "84D"  # over which the noise is judged: twelve reports, if they are weekly
 _CAUTION = 2.0  # a ridge penalty, since twenty reports show six weekday effects poorly. About a third is kept
 _PATTERN_WEEKS = 9  # over which a weekday's usual share is judged: a month either side, since habits change
 _MAD_TO_SD = 1.48  # for a normal distribution
+
+
+def reviewed(found: Reports) -> pd.DataFrame:
+    """Put the usual `count` in place of each backlog or hole, which `stray` marks with 1 or -1.
+
+    Only later reports can show that an odd one was a stray. So those of the last week keep their count, and
+    `on course` has what they would have held if they lie far off the series' course.
+    """
+    reports = found.table()
+    steady, is_new = steadied(reports), reports.index > reports.index[-1] - pd.Timedelta(days=7)
+    steady = steady.clip(upper=reports["count"]) if found.zeros_are_true else steady
+    stray = np.sign(reports["count"] - steady).where(~is_new, 0)
+    reports = reports.assign(count=steady.where(~is_new, reports["count"]), stray=stray)
+    return reports.assign(**{"on course": on_course(reports, steady)})
+
+
+def evened(reports: pd.DataFrame, reading: str) -> pd.DataFrame:
+    """The `reviewed` reports under one reading, "count" or "on course", without the effect of their weekdays."""
+    return reports.assign(count=reports[reading].where(reports["days"] <= LONGEST_REPORT) / weekday_factors(reports))
 
 
 def _log_ratio(top: pd.Series, bottom: pd.Series) -> pd.Series:
@@ -28,7 +47,7 @@ def steadied(reports: pd.DataFrame) -> pd.Series:
     """The counts, with the usual count in place of each that is far from those of the three days on either side.
 
     Medians pass over a spike, and follow a step or steady growth exactly. A report of four days or more is
-    its own median.
+    its own median, so it is set against the reports on either side.
     """
     counts, days = reports["count"], reports["days"].copy()
     days.iloc[0] = days.get(days.index[0] + pd.Timedelta(days=7), days.iloc[0])  # a first Monday holds a weekend too
@@ -43,7 +62,19 @@ def steadied(reports: pd.DataFrame) -> pd.Series:
     noise = np.fmax(_spread(_log_ratio(rate, weekday - 1).diff()) / np.sqrt(2), 1 / np.sqrt(usual + 1))
     # A weekday that is usually low, and for once is not, is no backlog.
     distance = np.fmax(_log_ratio(usual, counts), _log_ratio(counts, usual.clip(level)))
-    return counts.mask((distance > np.fmax(_FAR * noise, _LEAST_ODD)) & ((counts - usual).abs() > ENOUGH), usual)
+    is_far = (distance > np.fmax(_FAR * noise, _LEAST_ODD)) & ((counts - usual).abs() > ENOUGH)
+    return _without_long_spikes(counts.mask(is_far, usual), days) if days.max() >= 4 else counts.mask(is_far, usual)
+
+
+def _without_long_spikes(counts: pd.Series, days: pd.Series) -> pd.Series:
+    """A spike bends the curve one way, and at both neighbours the other way. A true peak does not."""
+    logs = np.log((counts + 1) / days)
+    misses = logs - (logs.shift(1) + logs.shift(-1)) / 2
+    usual = ((counts + 1) / np.exp(misses) - 1).clip(lower=0)
+    is_spike = (misses.shift(1) / misses).between(-0.9, -0.2) & (misses.shift(-1) / misses).between(-0.9, -0.2)
+    noise = np.fmax(_spread(misses), np.sqrt(1.5 / (usual + 1)))
+    is_far = (misses.abs() > np.fmax(_DOUBTFUL * noise, _LEAST_ODD)) & ((counts - usual).abs() > ENOUGH)
+    return counts.mask(is_spike & is_far & (days >= 4), usual)
 
 
 def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
@@ -58,7 +89,7 @@ def on_course(reports: pd.DataFrame, steady: pd.Series) -> pd.Series:
     for first, span in spans[: max((spans <= _LATE_DAYS).sum(), 1)].items():
         sums, growth = cases.rolling(span).sum(), _log_ratio(weeks, weeks.shift(7)).shift(span)
         misses = (_log_ratio(sums, sums.shift(7)) - growth)[reports.index]
-        earlier = misses[misses.index[-1] - pd.Timedelta(_MEMORY) : first][:-1]
+        earlier = misses[misses.index[-1] - pd.Timedelta(MEMORY) : first][:-1]
         distance = abs(misses.iloc[-1]) / np.fmax(_spread(earlier), np.sqrt(2 / (sums.shift(7).iloc[-1] + 1)))
         if distance > _DOUBTFUL or was_far:  # lateness tapers off, so the report before a far one is suspect too
             expected = (cases.shift(7) * np.exp(growth.iloc[-1])).cumsum()[reports.index].diff()
@@ -85,27 +116,11 @@ def weekday_factors(reports: pd.DataFrame) -> pd.Series:
     """
     days, last_weekday = reports["days"], pd.DatetimeIndex(reports.index).day_of_week
     is_irregular = (days > 1) & (days != days.shift(freq="7D").reindex(days.index))
+    if not is_irregular.iloc[1:].any():
+        return pd.Series(1.0, days.index)
     shares = pd.DataFrame({weekday: np.ceil((days - (last_weekday - weekday) % 7) / 7) / days for weekday in range(7)})
     terms = shares.assign(level=np.log((reports["on course"] + 1) / days))[is_irregular].reindex(days.index)
     bends = terms.diff().div(days.rolling(2).mean() / 7, axis=0).diff().dropna()
     seen, held = bends["level"].clip(-_LEAST_ODD, _LEAST_ODD), bends[shares.columns]
     effects = np.linalg.solve(held.T @ held + _CAUTION * np.eye(7), held.T @ seen)
     return np.exp((shares @ effects).where(is_irregular, 0))
-
-
-def weekly_noise(reports: pd.DataFrame) -> pd.Series:
-    """The variance that reporting gives the logarithm of a week's cases, as judged at each report.
-
-    The weekly growth is differenced twice, so that the weekly pattern and a steady bend cancel. Done from report to
-    report, that takes cases which were only held over for noise. Done from week to week, it takes sharp turns for
-    noise. Both err upward, so the smaller counts.
-    """
-    cases, days = by_day(reports), reports["days"]
-    week_before = cases.shift(7).cumsum().reindex(reports.index).diff()
-    bends = _log_ratio(reports["count"], week_before).diff().diff()
-    # What each squared difference would be if a week's variance were 1. For weekly reports both are 20.
-    scale = 7 * (1 / days + 4 / days.shift(1) + 1 / days.shift(2)) * (2 + 4 / 3 * (days / 7).clip(upper=1))
-    weeks = cases.rolling(7).sum()
-    squares = bends**2 / scale, _log_ratio(weeks, weeks.shift(7)).diff(7).diff(7) ** 2 / 20
-    by_report, by_week = (each.rolling(_MEMORY, min_periods=2).median().reindex(reports.index) for each in squares)
-    return (_MAD_TO_SD**2 * by_report.combine(by_week, np.fmin)).bfill()

@@ -1,4 +1,4 @@
-"""Fits, growth rates and Rt read a count that follows a gap in one way, and say so where they had to choose."""
+"""Fits, growth rates and Rt read a count that follows a gap in one way, and refuse what may mean two things."""
 
 import math
 
@@ -7,10 +7,7 @@ import pandas as pd
 import pytest
 
 from compendium import read_cases
-from episolve import simulate
-from episolve.infer import doubling_time, fit, growth_rate, reproduction_number
-from episolve.infer.covering import roughness
-from episolve.solve import SolverWarning
+from episolve.infer import doubling_time, expected_counts, fit, growth_rate, reports, reproduction_number
 from models import RATES, SIR, START
 
 pytestmark = [
@@ -19,8 +16,7 @@ pytestmark = [
 ]
 MODEL = SIR.counting(cases="beta * S * I / N")
 PARAMS = RATES | {"beta": 0.15}
-PATH = simulate(MODEL, PARAMS, START, 84, first_day="2021-01-04")
-DAILY = PATH["cases"].diff().shift(-1).dropna()
+DAILY = expected_counts(MODEL, PARAMS, START, 84, first_day="2021-01-04")["cases"]
 WEEKLY = DAILY.resample("W").sum()
 IS_WEEKDAY = DAILY.index.day_of_week < 5
 ON_WEEKDAYS = DAILY.cumsum()[IS_WEEKDAY].diff().fillna(DAILY).reindex(DAILY.index)
@@ -45,7 +41,7 @@ def fitted_beta(series, **options):
 
 
 def last_Rt(series, **options):
-    return reproduction_number(series, dispersion="auto", **options)["mean"].dropna().iloc[-1]
+    return reproduction_number(series, **options)["mean"].dropna().iloc[-1]
 
 
 @pytest.mark.parametrize("form", PLAIN)
@@ -58,21 +54,33 @@ def test_a_plain_schedule_is_read_rightly_and_in_silence(form):
 
 @pytest.mark.parametrize("form", POOLED)
 @pytest.mark.parametrize(("read", "within"), [(fitted_beta, 1e-6), (growth_rate, 0.02), (last_Rt, 0.03)])
-def test_pooled_days_are_assumed_aloud_or_stated_by_the_caller(form, read, within):
-    with pytest.warns(SolverWarning, match='so we assumed that. Give gaps="pooled"'):
-        assumed = read(POOLED[form])
-    assert assumed == read(POOLED[form], gaps="pooled") == pytest.approx(read(DAILY), rel=within)
+def test_days_that_the_counts_show_to_be_pooled_are_read_so(form, read, within):
+    assert read(POOLED[form]) == read(POOLED[form], gaps="pooled") == pytest.approx(read(DAILY), rel=within)
 
 
 def test_the_callers_word_overrules_the_counts():
     assert fitted_beta(ON_WEEKDAYS, gaps="unknown") > 0.152
     with pytest.raises(ValueError, match="gaps must be"):
-        growth_rate(ON_WEEKDAYS, gaps="zero")
+        growth_rate(ON_WEEKDAYS, gaps="none")
 
 
-def test_every_second_day_could_be_either_and_is_told():
-    with pytest.warns(SolverWarning, match="never on two days running"):
-        fitted_beta(DAILY.rolling(2).sum()[1::2].reindex(DAILY.index))
+def test_every_second_day_could_be_either_and_is_refused():
+    pairs = DAILY.rolling(2).sum()[1::2].reindex(DAILY.index)
+    with pytest.raises(ValueError, match='gaps="pooled".*gaps="unknown"'):
+        fitted_beta(pairs)
+    assert fitted_beta(pairs, gaps="pooled") == pytest.approx(0.15, rel=1e-6)
+    assert fitted_beta(DAILY[::2].reindex(DAILY.index), gaps="unknown") == pytest.approx(0.15, rel=1e-6)
+
+
+@pytest.mark.parametrize(("gaps", "days", "total"), [("unknown", 4, 10), ("pooled", 6, 10), ("zero", 6, 10)])
+def test_gaps_means_the_same_to_the_reader_and_the_solvers(tmp_path, gaps, days, total):
+    counts = pd.Series([1, 2, 3, 4], DAILY.index[[0, 1, 4, 5]], name="new_cases").rename_axis("date")
+    counts.to_csv(tmp_path / "new.csv")
+    found = reports(counts, gaps=gaps)
+    pd.testing.assert_frame_equal(
+        reports(read_cases(tmp_path / "new.csv", gaps=gaps)["cases"]), found, check_dtype=False
+    )
+    assert (((found["last"] - found["first"]).dt.days + 1).sum(), found["count"].sum()) == (days, total)
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -92,7 +100,8 @@ def test_what_the_reader_knows_reaches_the_solvers(tmp_path):
         assert found.params["beta"] == pytest.approx(0.15, rel=1e-5)
         assert growth_rate(observed["cases"]) == pytest.approx(growth_rate(DAILY), rel=0.01)
         assert last_Rt(observed["cases"]) == pytest.approx(last_Rt(DAILY), rel=0.01)
-    assert growth_rate(read["cases"].cumsum()) == pytest.approx(growth_rate(totals, gaps="unknown"))
+    rebuilt = pd.DataFrame({"cases": read["cases"][1:]})  # which drops the attrs
+    pd.testing.assert_frame_equal(reports(rebuilt["cases"])[5:], reports(read["cases"])[5:])
 
 
 def test_level_counts_that_turn_weekly_are_level_and_a_stock_is_not_divided():
@@ -112,8 +121,3 @@ def test_a_pooled_count_stands_at_the_middle_of_its_days():
 def test_rows_without_dates_keep_their_places_around_a_gap():
     counts = pd.Series(np.r_[np.full(20, 100.0), np.nan, 200, np.full(20, 100.0)])
     assert reproduction_number(counts, 4.7, 2.9, gaps="pooled").index[-1] == len(counts) - 1
-
-
-def test_the_roughness_that_chooses_a_reading_is_the_same_in_any_unit():
-    days, counts, covered = np.arange(8), np.array([5.0, 0, 12, 7, 0, 0, 25, 9]), np.ones(8)
-    assert roughness(days, counts / 1e6, covered) == pytest.approx(roughness(days, counts, covered))

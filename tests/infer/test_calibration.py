@@ -1,0 +1,32 @@
+"""With no options, 95% intervals hold the truth about that often, whatever the schedule, the noise and the size."""
+
+import pandas as pd
+import pytest
+from scipy import stats
+
+from infer.calibration import CELLS, trial, trials
+
+INTERVALS = ["fit 1", "fit 2", "band 1", "band 2", "Rt"]
+
+
+def assert_calibrated(found, most=None):
+    """Each share is at least 90%, and at most `most`, within what chance allows to so many trials."""
+    assert found["refused"].mean() < 0.02
+    for name, shares in found[INTERVALS].items():
+        if shares.count():
+            # A fit has one interval. A band or Rt has many that move together, so their own spread is the measure.
+            slack = 3.3 * (max(shares.std(), 0.3 if name.startswith("fit") else 0.02) / shares.count() ** 0.5)
+            assert 0.90 - slack < shares.mean() < (most or 1) + slack, name
+    assert stats.trim_mean(found["growth"], 0.2) == pytest.approx(1, abs=0.03 + 3.3 * found["growth"].sem())
+
+
+def test_one_trial_of_every_cell():
+    found = pd.DataFrame([trial(cell, seed=0) for cell in CELLS]).astype(float)
+    assert_calibrated(found)
+    assert found["Rt shown"][[schedule != "monthly" for schedule, _, _ in CELLS]].min() > 0.5
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("cell", CELLS, ids=str)
+def test_each_cell(cell):
+    assert_calibrated(trials(cell, 25), most=0.98 if cell[2] > 20 else None)
