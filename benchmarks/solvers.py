@@ -138,7 +138,9 @@ def counts() -> Iterator[Row]:
             "growth": partial(growth_rate, seen["cases"]),
         }
     )
-    yield Row("180 days of counts, with no options", ", ".join(f"{name} {span(each)}" for name, each in seconds.items()))
+    yield Row(
+        "180 days of counts, with no options", ", ".join(f"{name} {span(each)}" for name, each in seconds.items())
+    )
 
 
 def fitting() -> Iterator[Row]:

@@ -29,7 +29,7 @@ def test_the_librarys_examples_run(tmp_path, monkeypatch):
     names = {}
     exec("\n".join(examples("library.md")), names)
     assert names["found"].params["beta"] == pytest.approx(0.3, rel=0.02)
-    pd.testing.assert_series_equal(names["again"].dropna(), names["found"].fitted["cases"])
+    pd.testing.assert_series_equal(names["again"]["cases"], names["found"].fitted["cases"])
     assert names["best"].converged
 
 

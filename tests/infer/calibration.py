@@ -108,11 +108,12 @@ def of_growth(schedule, noise, size, random):
 
 
 def trial(cell, seed):
-    random, found = np.random.default_rng([seed, zlib.crc32(repr(cell).encode())]), {"refused": 0}
+    random, found = np.random.default_rng([seed, zlib.crc32(repr(cell).encode())]), {"refused": 0, "warned": 0}
     for judge in (of_Rt, of_growth, *(lambda *given, n=n: of_a_fit(*given[:3], n, given[3]) for n in (1, 2))):
         try:
-            with warnings.catch_warnings(action="error"):
+            with warnings.catch_warnings(record=True, action="always") as caught:
                 found |= judge(*cell, random)
+            found["warned"] += bool(caught) / 4  # a warning excuses no miss
         except InputError:  # withheld with a reason, which is no miss
             found["refused"] += 1 / 4
     return found
@@ -134,4 +135,4 @@ if __name__ == "__main__":
     with ProcessPoolExecutor() as pool:
         results = pool.map(trials, CELLS, itertools.repeat(200))
     means = pd.DataFrame([each.mean() for each in results], pd.MultiIndex.from_tuples(CELLS))
-    print(manuals_table(means), means[["refused", "Rt shown"]].groupby(level=0).mean(), sep="\n")
+    print(manuals_table(means), means[["refused", "warned", "Rt shown"]].groupby(level=0).mean(), sep="\n")

@@ -11,7 +11,7 @@ INTERVALS = ["fit 1", "fit 2", "band 1", "band 2", "Rt"]
 
 def assert_calibrated(found, most=None):
     """Each share is at least 90%, and at most `most`, within what chance allows to so many trials."""
-    assert found["refused"].mean() < 0.02
+    assert found["refused"].mean() + found["warned"].mean() < 0.02
     for name, shares in found[INTERVALS].items():
         if shares.count():
             # A fit has one interval. A band or Rt has many that move together, so their own spread is the measure.

@@ -29,10 +29,18 @@ VALUES, START = {"beta": 0.12, "gamma": 0.1, "N": 1e7, "f": 0.1}, {"S": 1e7, "I"
 
 def generated(random):
     """Cases and deaths, on some schedule, with some of: holes, zeros, a stray, and rows between the reports."""
-    days = pd.date_range("2021-01-01", periods=random.choice([1, 2, 5, 9, 16, 30, 70, 150])) + pd.Timedelta(days=random.integers(7))
+    days = pd.date_range("2021-01-01", periods=random.choice([1, 2, 5, 9, 16, 30, 70, 150])) + pd.Timedelta(
+        days=random.integers(7)
+    )
     means = random.choice([0.1, 3, 100, 1e4]) * np.exp(random.uniform(-0.05, 0.05) * np.arange(len(days)))
     size, columns = random.choice([1, 10, 1e9]), {}
-    schedules = [days == days, days.day_of_week < 5, days.day_of_week == 3, days.is_month_end, random.random(len(days)) < 0.3]
+    schedules = [
+        days == days,
+        days.day_of_week < 5,
+        days.day_of_week == 3,
+        days.is_month_end,
+        random.random(len(days)) < 0.3,
+    ]
     for name, share in {"cases": 1, "deaths": 0.1}.items():
         if name == "cases" or random.random() < 0.3:
             is_reported = schedules[random.integers(len(schedules))]

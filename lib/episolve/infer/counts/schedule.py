@@ -64,7 +64,8 @@ def _holds_more(days: Any, counts: Array, fewer: Any, more: Any, least: float) -
     weights = is_telling / (1.5 * np.maximum(2.2 * np.median(misses**2), poisson) + 1e-4)
     powers = np.clip(seen / np.where(is_telling, expected, 1), -0.5, 1.5)  # so that no stray count decides it
     distance = weights @ (expected**2 * (powers - least)) / np.sqrt(weights @ expected**2)
-    return bool(distance > 0) if abs(distance) > _CLEARLY * least else None
+    is_smoother = np.abs(seen - least * expected).sum() > np.abs(seen).sum()  # under `fewer`, the slight bends too
+    return bool(distance > 0) if abs(distance) > _CLEARLY * least and (distance > 0 or is_smoother) else None
 
 
 def _bends(times: Array, values: Array) -> Array:
