@@ -25,5 +25,5 @@ dependencies:
   - papermill>=2.6
   - scipy>=1.15
   - seaborn>=0.13
-  - sympy>=1.13
+  - sympy>=1.14
   - tqdm>=4.64

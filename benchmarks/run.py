@@ -12,6 +12,7 @@ except ImportError:
 from benchmarks.building import builds
 from benchmarks.installing import first_make
 from benchmarks.lessons import lessons
+from benchmarks.scaling import scaling
 from benchmarks.sliders import redraws
 from benchmarks.solvers import compiling, counts, derivatives, ensembles, fitting, portable_ensembles, single_runs
 
@@ -23,6 +24,7 @@ IN_ORDER = (
     derivatives,
     fitting,
     counts,
+    scaling,
     redraws,
     lessons,
     builds,

@@ -29,7 +29,6 @@
 # the second one, change it, and run the notebook again.
 
 # %% tags=["folded"]
-import warnings
 from functools import partial
 from itertools import product
 
@@ -50,7 +49,7 @@ from episolve.infer import (
     sensitivities,
     sobol,
 )
-from episolve.solve import SolverWarning, Steps, simulate_many
+from episolve.solve import Steps, simulate_many
 
 # %% tags=["parameters", "folded"]
 lam: float = 234.83  # λ, recruitment | people/day | (0, 1e6] | Table 1
@@ -442,11 +441,10 @@ equations({"S_0": E0[S], "V_0": E0[V], r"dI/dt \text{ there}": sviuwr.equations[
 
 # %% [markdown]
 # The last line should be 0. As the lesson explains, it is not, and so this $\mathcal R_0$ is a formal number. Our
-# solver warns of just this. We silence the warning and go on, because the paper does.
+# solver refuses such a model for just this reason. We ask for the formal number by name, because the paper goes on.
 
 # %%
-with warnings.catch_warnings(action="ignore", category=SolverWarning):  # as said above
-    threshold = next_generation(sviuwr, params)
+threshold = next_generation(sviuwr, params, formal=True)
 
 # %%
 claims.foil(E0=next_generation(sviuwr, params | {"u3": 0}, at={"S": S0, "V": V0}).is_equilibrium)
@@ -512,7 +510,7 @@ def value(formula: sp.Expr) -> float:
 
 
 R0 = {"eq 3.7": value(eq_3_7), "next-generation matrix": threshold.R0}
-R0["the same, with S = S(0)"] = next_generation(sviuwr, params, at={"S": S0}).R0
+R0["the same, with S = S(0)"] = next_generation(sviuwr, params, at={"S": S0}, formal=True).R0
 caption = "The paper prints only a formula. The first two values are tiny because its state without disease has only 10,600 susceptible people, out of six million."
 report.table("R0", pd.Series(R0, name="R0").rename_axis("method").to_frame(), caption=caption)
 

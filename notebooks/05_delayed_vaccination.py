@@ -239,11 +239,8 @@ cost = "D1 * I + D2 / 2 * u**2"
 
 # %%
 def best_plan(model: Model, cost: str, values: dict, begin: dict, days: int, *limits: str) -> pd.DataFrame:
-    """Each limit is a formula that must not go below 0. I + 1 keeps the search near real people, without pressing on I."""
-    step = 1 / np.ceil(
-        2 * (values["gamma"] + values["epsilon"]) + 1e-9
-    )  # a day, unless the rates are too fast for that
-    task = ControlProblem(model, values, begin, cost, days, step=step, nonnegative=["S", "I + 1", *limits])
+    """Each limit is a formula that must not go below 0."""
+    task = ControlProblem(model, values, begin, cost, days, nonnegative=["S", *limits])
     return solve_by_transcription(task).path
 
 
@@ -685,7 +682,9 @@ equations({f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1
 # | `slopes` | 5 | $N$ is held constant, and $p_3' = \gamma p_3$ | $qI$ and $qS$ gain the factors $1 - S/N$ and $1 - I/N$, and $p_3' = d p_3 - q S I/N$ |
 # | `step` | 4 | the doses are not multiplied by $h$ | they are, which changes nothing if $h = 1$ |
 #
-# The paper gives no horizon or step. We shorten the step if the rates are too fast for Euler's method.
+# The paper gives no horizon or step. We shorten the step if the rates are too fast for Euler's method. The lesson's
+# plans solve the model accurately. From here on we ask for the paper's own Euler scheme, so that its algorithm and our
+# solvers work on the same problem.
 
 # %%
 h = 1 / max(steps_a_day, int(np.ceil(2 * (params["gamma"] + params["epsilon"]))))
@@ -695,7 +694,7 @@ values = params | {"tau": tau, "rho": rho, "D1": D1, "D2": D2}
 def problem(*limits: str, days: int = tf, start_of: str = reading_used, **changes: float) -> ControlProblem:
     initial = day_0(readings[start_of])
     initial["S"] = N0 - initial["I"] - initial["R"]
-    return ControlProblem(vaccinated, values | changes, initial, cost, days, step=h, nonnegative=limits)
+    return ControlProblem(vaccinated, values | changes, initial, cost, days, step=h, nonnegative=limits, scheme="euler")
 
 
 # %% [markdown]
@@ -835,9 +834,9 @@ report.table("costs", costs, decimals=3, caption=caption)
 # %%
 for name in ("sweep", "transcription, S ≥ 0"):
     if policies[name].doubts:
-        lowest = policies[name].path["S"].min()
-        fault = f"S falls to {lowest:,.0f} people" if lowest < -1 else "the path moves when we shorten the step of time"
-        say(f"The policy “{name}” needs a word of caution: under it, {fault}.")
+        say(
+            f"The policy “{name}” needs a word of caution: under it, S falls to {policies[name].path['S'].min():,.0f} people."
+        )
 
 # %%
 shown = {

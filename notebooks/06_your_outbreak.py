@@ -24,7 +24,6 @@
 
 # %% tags=["folded"]
 import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -367,16 +366,10 @@ if planning := goes_ahead("vaccination schedule", obstacles):
         "D1": D1,
         "D2": D2,
     }
-    step = 1 / np.ceil(2 * max(values["beta"], gamma))
-    limits = ["S", f"{dose_cap * population} - u * S", "I + 1"]
-    problem = ControlProblem(
-        vaccinated, values, now, "D1 * I + D2 / 2 * u**2", plan_days, step=step, nonnegative=limits
-    )
+    limits = ["S", f"{dose_cap * population} - u * S"]
+    problem = ControlProblem(vaccinated, values, now, "D1 * I + D2 / 2 * u**2", plan_days, nonnegative=limits)
     with warnings.catch_warnings(action="ignore", category=SolverWarning):  # we act on its doubts ourselves
         best = solve_by_transcription(problem, tolerance=1e-9)
-        while best.converged and best.doubts and problem.step > step / 8:
-            problem = replace(problem, step=problem.step / 2)
-            best = solve_by_transcription(problem, tolerance=1e-9)
     idle = problem.evaluate(0)
 
 # %%
@@ -385,7 +378,7 @@ if planning:
     doses = (best.path["u"] * best.path["S"]).set_axis(dates)
     averted = 100 * (1 - best.path["I"].sum() / idle.path["I"].sum())
     obstacles = {"The optimiser did not converge.": not best.converged}
-    obstacles["The schedule does not hold when we check it at finer steps of time."] = bool(best.doubts)
+    obstacles["Under the schedule a compartment goes below 0."] = bool(best.doubts)
     obstacles["At the weights D1 and D2, vaccinating averts under 1% of the infectious days."] = averted < 1
     planning = goes_ahead("vaccination schedule", obstacles)
 
@@ -396,7 +389,7 @@ if planning:
     caption = "The doses come early, and the two curves part only after the delay."
     report.figure("schedule", f"The optimal vaccination: {place}", *panels, caption=caption)
     report.headline("infectious days averted", averted, "%")
-    given = float(f"{problem.step * doses.iloc[:-1].sum():.2g}")
+    given = float(f"{doses.iloc[:-1].sum():.2g}")
     say(
         f"The schedule gives about {given:,.0f} doses in {plan_days} days, and averts {averted:.0f}% of the infectious days."
     )

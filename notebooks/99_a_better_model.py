@@ -316,7 +316,7 @@ report.table("checks", checks, note=note)
 # region's share of those that Iraq really gave.
 
 # %%
-step = 0.5  # in days. Shorten it if a solver warns that it is too coarse
+step = 0.5  # the days for which each effort holds
 fixed = best.params | {"beta": best.estimates["beta_1"], "A": isolation_cost, "B": dose_cost}
 
 
@@ -340,16 +340,16 @@ equations({sp.latex(sp.Symbol(name)): law for name, law in both.control_law.item
 
 
 # %%
-def worth(plan: Policy, idle: Policy, step: float) -> dict[str, float]:
+def worth(plan: Policy, idle: Policy, step: float, fixed: dict) -> dict[str, float]:
     averted = idle.path["infections"].iloc[-1] - plan.path["infections"].iloc[-1]
-    spent = plan.cost - step * plan.path["I"].iloc[:-1].sum()  # the whole cost, less that of the illness
+    spent = step * (fixed["A"] * plan.path["q"] ** 2 + fixed["B"] * plan.path["u1"] ** 2).iloc[:-1].sum()
     return {"infections averted": averted, "cost of the effort": spent, "averted for each unit": averted / spent}
 
 
 problems = {"isolation": problem_with(0.2, 0), "vaccination": problem_with(0, 0.01), "both": both}
 plans = {name: solve_by_transcription(problem) for name, problem in problems.items()}
 idle = both.evaluate(0)
-value = pd.DataFrame({name: worth(plan, idle, step) for name, plan in plans.items()}).T.rename_axis("measures")
+value = pd.DataFrame({name: worth(plan, idle, step, fixed) for name, plan in plans.items()}).T.rename_axis("measures")
 report.table("plans", value, digits=3, note="Over 120 days. A unit of cost is as bad as one person's day in I.")
 report.headline("infections averted by both measures", value["infections averted"]["both"], "people")
 

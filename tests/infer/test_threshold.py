@@ -22,8 +22,9 @@ def test_two_groups_give_the_larger_root():
 
 def test_paper_04_has_no_disease_free_equilibrium():
     model, params, *_ = PAPER_RUNS["04"]
-    with pytest.warns(SolverWarning, match="no state without disease: I gains"):
-        found = next_generation(model, params)
+    with pytest.raises(ValueError, match="no state without disease: I gains.*formal=True"):
+        next_generation(model, params)
+    found = next_generation(model, params, formal=True)
     assert (found.R0, found.is_equilibrium) == (pytest.approx(0.001803158296, rel=1e-8), False)
     assert "dI/dt = 2.428" in found.note
     assert next_generation(model, params | {"u3": 0}).is_equilibrium
@@ -80,10 +81,11 @@ def test_a_shut_way_into_a_dead_end_is_left_out():
         next_generation(model, {"relapse": 0.1}, at={"S": 1})
 
 
-def test_infected_compartments_can_be_named_and_too_few_are_warned_of():
+def test_infected_compartments_can_be_named_and_too_few_are_refused():
     assert pytest.approx(3) == next_generation(Model(*WATER), {}, at={"S": 1}, infected=["W", "I"]).R0
-    with pytest.warns(SolverWarning, match="also passes through R"):
-        assert pytest.approx(0.5) == next_generation(Model(*RELAPSE), {}, at={"S": 1}, infected=["I"]).R0
+    with pytest.raises(ValueError, match="also passes through R"):
+        next_generation(Model(*RELAPSE), {}, at={"S": 1}, infected=["I"])
+    assert pytest.approx(0.5) == next_generation(Model(*RELAPSE), {}, at={"S": 1}, infected=["I"], formal=True).R0
     with pytest.raises(ValueError, match="nobody in W"):
         next_generation(Model(*WATER), {}, at={"S": 1, "W": 1})
 
@@ -161,21 +163,24 @@ VITAL = [Flow(None, "S", "N / 100"), *(Flow(x, None, f"{x} / 100") for x in "SIR
     ],
 )
 @pytest.mark.parametrize("at", [None, {"S": "N"}])
-def test_infection_from_outside_is_warned_of(flows, at):
-    with pytest.warns(SolverWarning, match="no state without disease"):
+def test_infection_from_outside_is_refused(flows, at):
+    with pytest.raises(ValueError, match="no state without disease"):
         next_generation(Model(*flows, *VITAL), RATES, at)
 
 
 @pytest.mark.parametrize(
     "rate", ["beta * S * I / N - gamma * I", "(beta * S / N - gamma) * I", "I * (S / (S + I) - gamma)"]
 )
-def test_an_equation_typed_as_one_flow_is_warned_of(rate):
+def test_an_equation_typed_as_one_flow_is_refused(rate):
     model = Model(Flow("S", None, "beta * S * I / N"), Flow(None, "I", rate, True), Flow("I", None, "I / 50"))
-    with pytest.warns(SolverWarning, match="can be negative"):
+    with pytest.raises(ValueError, match="can be negative"):
         next_generation(model, RATES, at={"S": "N"})
 
 
-@pytest.mark.parametrize("rate", ["beta * (N - I - R) * I / N", "2 * beta * S * I / N - beta * S * I / N"])
+@pytest.mark.parametrize(
+    "rate",
+    ["beta * (N - I - R) * I / N", "beta * (1 - I / 100) * S * I / N", "2 * beta * S * I / N - beta * S * I / N"],
+)
 def test_a_minus_that_leaves_the_rate_positive_is_not(rate):
     model = Model(Flow("S", "I", rate, True), Flow("I", "R", "gamma * I"))
     assert pytest.approx(3) == next_generation(model, RATES, at={"S": "N"}).R0
@@ -193,3 +198,27 @@ def test_r0_and_its_elasticities_on_a_given_day():
     for model, values in [(fading, RATES | {"k": 1}), (SIR, dated)]:
         with pytest.raises(ValueError, match="at={'t': 30}"):
             next_generation(model, values, at={"S": "N"})
+
+
+@pytest.mark.parametrize("births", ["m * Nv", "m * (Sv + Iv)", None])
+def test_at_may_not_leave_out_those_whom_infection_needs(births):
+    flows = [Flow("Sh", "Ih", "a * Sh * Iv / Nh", True), Flow("Sv", "Iv", "a * Sv * Ih / Nh", True)]
+    flows += [Flow("Ih", "Rh", "g * Ih"), Flow("Rh", "Ih", "0.1 * a * Rh * Iv / Nh", True), Flow("Iv", None, "m * Iv")]
+    flows += [Flow(None, "Sv", births), Flow("Sv", None, "m * Sv")] if births else []
+    model, params = Model(*flows), {"a": 0.3, "g": 0.1, "m": 0.1, "Nh": 1e3, "Nv": 4e3}
+    with pytest.raises(ValueError, match="leaves out Sv,"):
+        next_generation(model, params, at={"Sh": "Nh"})
+    assert pytest.approx(6) == next_generation(model, params, at={"Sh": "Nh", "Sv": "Nv"}).R0
+
+
+def test_the_search_finds_the_endemic_state_of_three_age_groups():
+    contacts, flows = np.random.default_rng(0).uniform(1, 3, (3, 3)).round(2) / 3, [Flow(None, "S0", "mu * N")]
+    for i, row in enumerate(contacts):
+        force = " + ".join(f"{rate:.3f} * I{j} / N" for j, rate in enumerate(row))
+        flows += [Flow(f"S{i}", f"I{i}", f"S{i} * ({force})", True), Flow(f"I{i}", f"R{i}", f"0.5 * I{i}")]
+        flows += [Flow(f"{x}{i}", None, f"mu * {x}{i}") for x in "SIR"]
+        flows += [Flow(f"{x}{i}", f"{x}{i + 1}", f"{x}{i} / 7300") for x in "SIR" if i < 2]
+    model, params = Model(*flows), {"mu": 1 / 25550, "N": 4e7}
+    assert next_generation(model, params).R0 > 1
+    with pytest.warns(SolverWarning, match="may be incomplete"):
+        assert len(equilibria(model, params).query("feasible and I0 > 0")) == 1

@@ -30,6 +30,12 @@ def test_a_sound_model_passes():
     assert table["evidence"].iloc[3] == "a life lasts 70 years, and 1.0% of cases die"
 
 
+def test_a_start_in_shares_beside_a_population_in_people_fails():
+    model = Model(Flow("S", "I", "beta * S * I / N", infects=True), Flow("I", "R", "0.1 * I"))
+    results = [check_model(model, {"beta": 0.3, "N": N}, {"S": 0.99, "I": 0.01})["result"].iloc[0] for N in (1, 1e6)]
+    assert results == ["passes", "fails"]
+
+
 @pytest.mark.parametrize(
     ("place", "flows", "options"),
     [

@@ -38,3 +38,15 @@ def test_the_restarted_series_follows_the_integrator_for_300_days():
 def test_a_step_beyond_the_radius_is_an_error():
     with pytest.raises(SolverError, match="shorten the step"):
         adomian_restarted(*PAPER_RUNS["03"], step=5)
+
+
+@pytest.mark.parametrize("order", [3, 10, 40])
+@pytest.mark.parametrize("rate", [0.01, 20, 300])
+def test_left_to_itself_the_series_takes_steps_that_converge(rate, order):
+    path = adomian_restarted(Model(Flow("E", "I", "k * E")), {"k": rate}, {"E": 100}, 2, order=order)
+    np.testing.assert_allclose(path["E"], 100 * np.exp(-rate * path.index), atol=1e-4)
+
+
+def test_a_solution_that_ends_is_not_continued():
+    with pytest.raises(SolverError, match="day 2"):
+        adomian_restarted(Model(Flow(None, "x", "x**2")), {}, {"x": 0.5}, 5)

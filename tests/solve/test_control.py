@@ -1,13 +1,14 @@
 import os
 import signal
 import subprocess
+from dataclasses import replace
 
 import casadi
 import numpy as np
 import pytest
 
 from episolve import Flow, Model, simulate
-from episolve.solve import ControlProblem, SolverWarning, Steps, solve_by_sweep, solve_by_transcription
+from episolve.solve import ControlProblem, SolverError, SolverWarning, Steps, solve_by_sweep, solve_by_transcription
 from models import PAPER_RUNS, VACCINATED
 
 DELAYED = Model(Flow(None, "x", "x(t - 1) * u(t - 2)"))
@@ -20,26 +21,31 @@ def goellmann(days=3, step=0.01, **options):
 
 def vaccination(start=PAPER_RUNS["05"][2], **options):
     params = PAPER_RUNS["05"][1] | {"tau": 14, "rho": 1}
-    return ControlProblem(VACCINATED.model, params, start, "0.001 * I + 50 * u**2", 500, **options)
+    return ControlProblem(VACCINATED.model, params, start, "0.001 * I + 50 * u**2", 500, scheme="euler", **options)
 
 
-def test_the_trapezoid_scheme_reaches_goellmanns_closed_form():
-    best = solve_by_transcription(goellmann(), scheme="trapezoid")
+@pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
+@pytest.mark.parametrize("scheme", [{}, {"scheme": "trapezoid"}])
+def test_goellmanns_closed_form_is_reached(solve, scheme):
+    best = solve(goellmann(**scheme))
     assert best.cost == pytest.approx(2 + np.tanh(1), abs=2e-5)
     assert best.path["u"].iloc[0] == pytest.approx(-np.tanh(1), abs=0.01)
 
 
 @pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
 def test_eulers_scheme_extrapolates_to_it(solve):
-    coarse, fine = (solve(goellmann(step=step)).cost for step in (0.02, 0.01))
+    coarse, fine = (solve(goellmann(step=step, scheme="euler")).cost for step in (0.02, 0.01))
     assert fine == pytest.approx(2.76449401, abs=1e-7)
     assert 2 * fine - coarse == pytest.approx(2 + np.tanh(1), abs=1e-5)
 
 
 def test_a_mixed_constraint_gives_the_cost_in_betts():
-    with pytest.warns(SolverWarning, match="by 0.8%"):  # x falls within a step while u stands still
-        best = solve_by_transcription(goellmann(days=6, nonnegative=["x + u - 0.3"]), scheme="trapezoid")
-    assert best.cost == pytest.approx(3.10812211, abs=1e-4)
+    """His control may change at any moment. Ours holds for a step, so it keeps the limit with a little to spare."""
+    coarse, fine = (
+        solve_by_transcription(goellmann(6, step, nonnegative=["x + u - 0.3"])).cost for step in (0.02, 0.01)
+    )
+    assert 0 < fine - 3.10812211 < 1e-3
+    assert 2 * fine - coarse == pytest.approx(3.10812211, abs=5e-5)
 
 
 @pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
@@ -100,26 +106,48 @@ def test_every_control_needs_bounds():
         ControlProblem(Model(Flow("x", None, "u + v")), {}, {}, "x", 1, control=["u", "v"], bounds={"u": (0, 1)})
 
 
-def test_a_replay_tells_by_how_much_coarse_steps_break_a_limit():
+@pytest.mark.parametrize("step", [1, 10])
+def test_a_limit_holds_between_the_nodes(step):
     model, start = Model(Flow("S", "I", "0.5 * (1 - u) * S * I"), Flow("I", "R", "0.25 * I")), {"S": 0.99, "I": 0.01}
-
-    def solved(step):
-        problem = ControlProblem(model, {}, start, "u", 100, step, bounds=(0, 0.5), nonnegative=["0.1 - I"])
-        best = solve_by_transcription(problem)
-        held = Steps(best.path["u"].tolist(), best.path.index[1:].tolist())
-        return best, simulate(model, {"u": held}, start, 100, step=0.125)["I"].max() / 0.1 - 1
-
-    with pytest.warns(SolverWarning, match="shorter"):
-        coarse, excess = solved(1)
-    assert f"0.1 - I ≥ 0 by {excess:.1%} on day" in coarse.doubts[0]
-    fine, excess = solved(1 / 32)
-    assert (fine.doubts, excess < 0.005) == ((), True)
+    best = solve_by_transcription(ControlProblem(model, {}, start, "u**2", 100, step, nonnegative=["0.1 - I"]))
+    assert simulate(model, best.controls, start, 100, step=0.125)["I"].max() == pytest.approx(0.1, rel=0.005)
 
 
-def test_a_replay_tells_of_another_cost():
-    problem = ControlProblem(Model(Flow(None, "x", "(0.5 - u) * x")), {}, {"x": 1}, "x + 1e5 * u**2", 10)
-    with pytest.warns(SolverWarning, match="the policy costs"):
-        solve_by_sweep(problem)
+@pytest.mark.parametrize("unit", [1e-9, 1, 1e6])
+@pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
+def test_the_unit_of_a_control_does_not_matter(solve, unit):
+    """Riccati's equation gives the least cost tanh 2."""
+    model, cost = Model(Flow("x", None, "u / unit")), "x**2 + (u / unit)**2"
+    best = solve(ControlProblem(model, {"unit": unit}, {"x": 1}, cost, 2, 0.02, bounds=(0, 3 * unit)))
+    assert best.cost == pytest.approx(np.tanh(2), rel=1e-4)
+
+
+@pytest.mark.parametrize("step", [1, 4])
+def test_a_rate_may_change_in_steps(step):
+    model, rates = Model(Flow("x", None, "(k + u) * x")), {"k": Steps([0.1, 0.3], [5])}
+    path = ControlProblem(model, rates, {"x": 1}, "x", 8, step).evaluate(0.1).path
+    assert path["x"].iloc[-1] == pytest.approx(np.exp(-0.5 - 0.9 - 0.8), rel=1e-3)
+
+
+def test_a_fast_rate_is_followed_or_refused_by_name():
+    problem = ControlProblem(Model(Flow("x", "y", "(k + u) * x")), {"k": 40}, {"x": 1}, "x", 10)
+    assert problem.evaluate(0).cost == pytest.approx(1 / 40, rel=1e-3)
+    with pytest.raises(SolverError, match="limit is 128 parts.*shorter step"):
+        replace(problem, params={"k": 1e4}).evaluate(0)
+
+
+def test_a_state_may_go_below_0_where_the_model_takes_it_there():
+    problem = ControlProblem(
+        Model(Flow(None, "x", "u")), {}, {"x": 1}, "(x + 1)**2 + 0.01 * u**2", 4, 0.1, bounds=(-9, 9)
+    )
+    with pytest.warns(SolverWarning, match="below 0"):
+        assert solve_by_transcription(problem).path["x"].iloc[-1] == pytest.approx(-1)
+
+
+@pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
+def test_a_tolerance_of_0_is_refused(solve):
+    with pytest.raises(ValueError, match="tolerance"):
+        solve(goellmann(), tolerance=0)
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a signal")

@@ -1,13 +1,14 @@
 """heyoka and LSODA share no numerical code, so each checks the other."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engines import needs_heyoka
 from episolve import Flow, Model, simulate
-from episolve.solve import SolverError, engines
+from episolve.solve import SolverError, engines, simulate_many
 from models import PAPER_RUNS, PROVINCE, RATES, SIR, START
 
 
@@ -58,3 +59,15 @@ def test_lsoda_takes_over_where_heyoka_is_missing(monkeypatch):
     assert simulate(SIR, RATES, START, 10).attrs["engine"] == "lsoda"
     with pytest.raises(ValueError, match="not installed"):
         simulate(SIR, RATES, START, 10, engine="heyoka")
+
+
+@pytest.mark.parametrize("engine", ["auto", "lsoda"])
+@pytest.mark.parametrize("tolerance", [1e-18, 1e-15, 1e-4])
+def test_both_take_the_same_tolerances_and_constants(engine, tolerance):
+    run, options = (
+        (Model(Flow("x", None, "k * exp(1) * log(2) * sqrt(3) * x")), {"k": 0.1}, {"x": 1}, 3),
+        {"engine": engine, "tolerance": tolerance},
+    )
+    exact = pytest.approx(np.exp(-0.3 * np.e * np.log(2) * np.sqrt(3)), rel=max(100 * tolerance, 1e-10))
+    assert simulate(*run, **options)["x"][3] == exact
+    assert simulate_many(*run, pd.DataFrame({"k": [0.1] * 40}), **options)["x"][3][0] == exact

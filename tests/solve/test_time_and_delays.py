@@ -9,7 +9,7 @@ import pytest
 from engines import on_both_engines
 from episolve import Flow, Model, simulate
 from episolve.infer import fit, sensitivities
-from episolve.solve import ControlProblem, SolverWarning, Steps, simulate_many
+from episolve.solve import ControlProblem, Steps, simulate_many
 from models import PAPER_RUNS, VACCINATED
 
 ROOT_PI = math.sqrt(math.pi)
@@ -69,11 +69,14 @@ def test_paper_05s_delayed_model_is_the_limit_of_its_euler_steps():
     params = params | {"tau": 14, "rho": 1}
     exact = simulate(model, params | {"u": Steps([0.02, 0.005], [10])}, start, 60).iloc[-1]
 
-    def euler(step):
+    def last(step, **scheme):
         control = np.where(np.arange(60 / step) < 10 / step, 0.02, 0.005)
-        return ControlProblem(model, params, start, "I", 60, step).evaluate(control).path.iloc[-1][exact.index]
+        return (
+            ControlProblem(model, params, start, "I", 60, step, **scheme).evaluate(control).path.iloc[-1][exact.index]
+        )
 
-    np.testing.assert_allclose(2 * euler(1 / 128) - euler(1 / 64), exact, rtol=1e-5)
+    np.testing.assert_allclose(2 * last(1 / 128, scheme="euler") - last(1 / 64, scheme="euler"), exact, rtol=1e-5)
+    np.testing.assert_allclose(last(1), exact, rtol=1e-5)
 
 
 @pytest.mark.parametrize("tau", [-1, Steps([1, 2], [1])])
@@ -82,28 +85,38 @@ def test_a_delay_is_fixed_and_not_negative(tau):
         simulate(Model(Flow("X", None, "X(t - tau)")), {"tau": tau}, {"X": 1}, 3)
 
 
-def test_a_steps_in_a_delayed_name_warns_that_it_has_no_past_and_its_remedy_works():
-    flows = Flow("S", "E", "new"), Flow("I", "R", "0.2 * I")
-    where, start, level = {"new": "b * S * I / 1e4"}, {"S": 9990, "E": 12, "I": 10}, {"b": Steps([0.4, 0.4], [20])}
-    short = Model(*flows, Flow("E", "I", "new(t - 3)"), where=where)
-    with pytest.warns(SolverWarning, match="b is a Steps .* 0 before day 0"):
-        simulate(short, level, start, 60)
-    with pytest.warns(SolverWarning, match="b is a Steps .* 0 before day 0"):
-        simulate_many(short, level, start, 60, pd.DataFrame({"b_1": [0.4]}))
-    spelt_out = Model(*flows, Flow("E", "I", "b * S(t - 3) * I(t - 3) / 1e4"), where=where)
-    np.testing.assert_allclose(simulate(spelt_out, level, start, 60), simulate(short, {"b": 0.4}, start, 60), rtol=1e-7)
+RUNS = {
+    "simulate": lambda model, params, start, days: simulate(model, params, start, days).iloc[-1],
+    "simulate_many": lambda *run: simulate_many(*run, pd.DataFrame({"one": [1]})).xs(run[-1], axis=1, level=1).iloc[0],
+    "evaluate": lambda model, params, start, days: (
+        ControlProblem(model, params, start, "w", days, control="w").evaluate().path.iloc[-1]
+    ),
+}
 
 
-@pytest.mark.filterwarnings("error::episolve.solve.SolverWarning")
-def test_delayed_shorthand_delays_its_steps_and_controls_but_not_its_constants():
-    short = Model(Flow("S", "V", "doses(t - 3)"), where={"doses": "rho * effort * S", "effort": "u"})
-    spelt_out = Model(Flow("S", "V", "rho * u(t - 3) * S(t - 3)"))
-    params, doses = {"rho": 0.5, "u": Steps([0.1, 0], [2])}, [0.1, 0.1, *[0] * 8]
-    for run in (
-        lambda model: simulate(model, params, {"S": 1}, 10)["V"],
-        lambda model: simulate_many(model, params, {"S": 1}, 10, pd.DataFrame({"rho": [0.5]}))["V"].loc[0],
-        lambda model: ControlProblem(model, {"rho": 0.5}, {"S": 1}, "u**2", 10).evaluate(doses).path["V"],
-    ):
-        np.testing.assert_allclose(run(short), run(spelt_out), atol=1e-12)
-        assert run(short)[3] == pytest.approx(0, abs=1e-12)
-    assert simulate(short, {"rho": 0.5, "u": 0.1}, {"S": 1}, 3)["V"][3] == pytest.approx(0.15)
+@pytest.mark.parametrize("run", RUNS)
+@pytest.mark.parametrize(
+    ("rate", "k", "by_day_5"),
+    [
+        ("f(t - 2)", 3, 15),
+        ("f(t - 2)", Steps([3, 0], [100]), 15),
+        ("f(t - 2)", Steps([3, 1], [2]), 13),
+        ("f(t - 2)", Steps([7, 3], [-1]), 19),
+        ("one * k(t - 2)", 3, 9),
+        ("one * k(t - 2)", Steps([3, 1], [2]), 7),
+        ("one * k(t - 2)", Steps([0, 3], [-10]), 15),
+        ("one * k(t - 2)", Steps([0, 3], [-1]), 12),
+    ],
+)
+def test_before_day_0_a_steps_is_the_number_that_it_then_is_and_a_control_is_0(run, rate, k, by_day_5):
+    model = Model(Flow(None, "x", rate), where={"f": "one * k"})
+    assert RUNS[run](model, {"k": k, "one": 1}, {}, 5)["x"] == pytest.approx(by_day_5)
+
+
+def test_delayed_shorthand_delays_its_control_and_the_policy_replays():
+    model = Model(Flow("S", "V", "doses(t - 3)"), where={"doses": "rho * effort * S", "effort": "u"})
+    policy = ControlProblem(model, {"rho": 0.5}, {"S": 1}, "u**2", 10).evaluate([0.1, 0.1, *[0] * 8])
+    assert policy.path["V"].tolist() == pytest.approx([0, 0, 0, 0, 0.05, *[0.1] * 6])
+    np.testing.assert_allclose(
+        simulate(model, {"rho": 0.5} | policy.controls, {"S": 1}, 10)["V"], policy.path["V"], atol=1e-9
+    )

@@ -13,6 +13,8 @@
 # $x = 1$ and $u = 0$ before day 0. The least cost is $2 + \tanh 1$.
 
 # %%
+from dataclasses import replace
+
 import numpy as np
 import sympy as sp
 
@@ -23,17 +25,18 @@ model, exact = Model(Flow(None, "x", "x(t - 1) * u(t - 2)")), 2 + np.tanh(1)
 problems = {h: ControlProblem(model, {}, {"x": 1}, "x**2 + u**2", 3, step=h, bounds=(-9, 9)) for h in (0.1, 0.01)}
 
 # %% [markdown]
-# A tenth of the step leaves a tenth of Euler's error, by either method, and a hundredth of the trapezoid's.
+# With no option, the only error is that the control holds for a step, so a tenth of the step leaves a hundredth of it.
+# Euler's scheme, which papers often use, keeps a tenth of its error.
 
 # %%
 for h, problem in problems.items():
     policies = (
         solve_by_sweep(problem),
         solve_by_transcription(problem),
-        solve_by_transcription(problem, scheme="trapezoid"),
+        solve_by_sweep(replace(problem, scheme="euler")),
     )
     errors = np.array([policy.cost for policy in policies]) - exact
-    assert (np.abs(errors) < [0.3 * h, 0.3 * h, 0.1 * h**2]).all()
+    assert (np.abs(errors) < [0.1 * h**2, 0.1 * h**2, 0.3 * h]).all()
     print(h, *(f"{error:.2e}" for error in errors))
 
 # %% [markdown]
@@ -58,7 +61,7 @@ print(problems[0.1].adjoint_equations, problems[0.1].control_law)
 
 # %%
 plain = ControlProblem(Model(Flow(None, "x", "u")), {}, {"x": 1}, "x**2 + u**2", 2, step=0.005, bounds=(-9, 9))
-for policy in (solve_by_sweep(plain), solve_by_transcription(plain), solve_by_transcription(plain, scheme="trapezoid")):
+for policy in (solve_by_sweep(plain), solve_by_transcription(plain)):
     np.testing.assert_allclose(policy.costates["x"], 2 * np.sinh(2 - policy.costates.index) / np.cosh(2), atol=0.015)
     print(f"{policy.costates['x'].iloc[0]:.3f}")
 

@@ -53,6 +53,6 @@ print(f"{path['x'][3]:.6f} against 37/6 = {37 / 6:.6f}")
 
 # %%
 vaccine = Model(Flow(None, "V", "doses(t - 7)"), where={"doses": "100 * u"})
-protected = simulate(vaccine, {"u": Steps([1, 0], at=[5])}, {}, days=20)["V"]
+protected = simulate(vaccine, {"u": Steps([0, 1, 0], at=[0, 5])}, {}, days=20)["V"]
 np.testing.assert_allclose(protected, 100 * np.clip(protected.index - 7, 0, 5), atol=1e-6)
 print(protected[[7, 10, 12, 20]].round().abs().to_dict())

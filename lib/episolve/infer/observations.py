@@ -76,7 +76,10 @@ class Observations:
             return reports_of(pd.Series(np.where(is_known, 1, np.nan), self.table.index), "pooled", True).begin
 
         known = ~np.isnan(self.values)
-        begins = [self.reports[k].begin if k in self.reports else begin(known[:, k]) for k in np.flatnonzero(known[0])]
+        begins = [
+            self.reports[k].begin if k in self.reports else begin(known[:, k])
+            for k in np.flatnonzero(known[0]).tolist()
+        ]
         return -max(begins) if begins else -begin(np.ones(len(self.rows)))
 
     @property

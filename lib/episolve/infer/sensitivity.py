@@ -8,10 +8,12 @@ import pandas as pd
 
 from episolve.model import Model, check_known
 from episolve.model.errors import InputError
+from episolve.model.limits import MOST_NUMBERS, refuse_over
+from episolve.solve.doubts import FAINT
 from episolve.solve.engines import resolve
 from episolve.solve.inputs import numbers, refuse_delays, time_index, watched_grid
 from episolve.solve.simulation import differentiated
-from episolve.solve.starts import Start, names_in
+from episolve.solve.starts import Start, names_in, warn_of_misspelt
 
 
 @lru_cache(maxsize=32)
@@ -50,7 +52,7 @@ def sensitivities(
         The parameters. None is all, with those that only the formulas of `start` use.
     normalise : {"none", "half", "full"}, default "none"
         "none" gives dx/dk, "half" gives (dx/dk)/x, and "full" gives (dx/dk) k/x, the per cent for 1%. The last two
-        are NaN where x is 0.
+        are NaN where x is 0, or under 1e-11 of the largest state, since such a stock has died out.
     step : float, default 1
         The days between rows. It does not affect the accuracy.
     engine : {"auto", "heyoka", "lsoda"}, default None
@@ -85,18 +87,23 @@ def sensitivities(
     refuse_delays(model)
     if normalise not in ("none", "half", "full"):
         raise InputError(f"normalise must be none, half or full, not {normalise!r}.")
+    warn_of_misspelt(model, params, start)
     known = model.parameters + names_in(model, start)
     labels = known if wrt is None else tuple(wrt)
     names, size = check_known(labels, known, "parameter"), len(model.states)
     values = dict(zip(known, numbers(params, known, "parameter").tolist(), strict=True))
     times, stride = watched_grid(days, step)
+    refuse_over(
+        len(times) * size * len(names), MOST_NUMBERS, "numbers in a result", "Give fewer as wrt, or a longer step."
+    )
     unknowns = [(name, 0) for name in names]
     run = differentiated(model, values, start, times, resolve(engine), tolerance, unknowns)
     run.warn()
     slopes = run.slopes.reshape(len(times), -1)[::stride]
     if normalise != "none":
         states = np.repeat(run.states[::stride], len(names), axis=1)
-        slopes = slopes / np.where(states == 0, np.nan, states)
+        faint = max(FAINT, tolerance or 0) * np.abs(run.states).max()
+        slopes = slopes / np.where(np.abs(states) <= faint, np.nan, states)
     if normalise == "full":
         slopes = slopes * np.tile(numbers(params, names, "parameter"), size)
     index, columns = time_index(days, step).view(), _columns(model.states, labels).view()

@@ -69,11 +69,11 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     symbols, size = [sp.Symbol(name) for name in model.compartments], len(model.compartments)
     exact = {sp.Symbol(name): sp.Rational(f"{v:.17g}") for name, v in zip(model.parameters, values, strict=True)}
     rates = sp.Matrix([model.equations[name] for name in model.compartments]).xreplace(exact)
-    if not (complete := _can_eliminate(rates, symbols)):
+    if not (complete := _can_eliminate(rates)):
         message = "These equilibria come from a numerical search, so the list may be incomplete."
         warnings.warn(message, SolverWarning, stacklevel=2)
     search, rows = _Search(model, values), []
-    for point in _real_roots(rates, symbols) if complete else search.roots(seed):
+    for point in _exact_roots(rates, symbols) if complete else search.roots(seed):
         growth = np.linalg.eigvals(np.nan_to_num(search.jacobian(np.array(point)), posinf=1e100)).real.max()
         rows.append([*point[:size], min(point) >= 0, growth, growth < 0])
     found = pd.DataFrame(rows, columns=[*model.compartments, "feasible", "growth", "stable"])
@@ -82,15 +82,36 @@ def equilibria(model: Model, params: Mapping[str, float], *, seed: int = 0) -> p
     return found
 
 
-def _can_eliminate(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> bool:
+def _can_eliminate(rates: sp.Matrix) -> bool:
     numeric = all(number.is_Rational for number in rates.atoms(sp.Number)) and not rates.atoms(sp.Function)
     if not (numeric and all(power.exp.is_Integer for power in rates.atoms(sp.Pow)) and not rates.has(sp.Min, sp.Max)):
         return False
-    degrees = [sp.Poly(sp.numer(sp.together(rate)), *symbols).total_degree() for rate in rates]
+    degrees = [_degree(sp.numer(sp.together(rate))) for rate in rates]
     return math.prod(max(degree, 1) for degree in degrees) <= _MOST_ROOTS
 
 
-def _real_roots(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> list[list[float]]:
+def _degree(polynomial: sp.Expr) -> int:
+    """Its total degree or more, without multiplying it out, which can take minutes."""
+    if polynomial.is_Pow:
+        return _degree(polynomial.base) * int(polynomial.exp)
+    degrees = [*map(_degree, polynomial.args)] or [int(polynomial.is_Symbol)]
+    return max(degrees) if polynomial.is_Add else sum(degrees)
+
+
+def _exact_roots(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> list[list[float]]:
+    """Where all `rates` are 0. The linear ones are solved first, since most of a long model's are."""
+    linear = [rate for rate in rates if rate.is_polynomial() and sp.total_degree(rate) <= 1]
+    if not (solutions := sp.linsolve(linear, *symbols) if linear else [symbols]):
+        return []
+    (formulas,) = solutions
+    solved = dict(zip(symbols, formulas, strict=True))
+    free = [x for x in symbols if solved[x] == x]
+    others = sp.Matrix([rate.xreplace(solved) for rate in rates if rate not in linear] or [0])
+    roots = _real_roots(others, free) if free else [{}] * others.is_zero_matrix
+    return [[float(sp.N(formula.xreplace(root), 20, chop=1e-40)) for formula in formulas] for root in roots]
+
+
+def _real_roots(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> list[dict[sp.Symbol, sp.Expr]]:
     """Where all `rates` are 0, by exact elimination to a triangular system and then root by root."""
     tops, bottoms = zip(*(sp.fraction(sp.together(rate)) for rate in rates), strict=True)
     # One more unknown, the inverse of the denominators, rules out the points where one is 0.
@@ -108,10 +129,7 @@ def _real_roots(rates: sp.Matrix, symbols: Sequence[sp.Symbol]) -> list[list[flo
     if [sp.LM(formula, *unknowns) for formula in formulas] != [inverse, *symbols]:
         raise InputError("Several equilibria meet at these parameters. Move one of them a little.")
     return [
-        [
-            float((x - formula).subs(mixture, root).evalf(20, chop=1e-40))
-            for x, formula in zip(symbols, formulas[1:], strict=True)
-        ]
+        {x: (x - formula).subs(mixture, root) for x, formula in zip(symbols, formulas[1:], strict=True)}
         for root in (root.evalf(120) for root in sp.real_roots(sp.sqf_part(last)))
     ]
 
@@ -139,9 +157,21 @@ class _Search:
                 end = integrate(self.model, self.values, first, np.array([0, 1e3, 1e4, 1e6]), "lsoda", 1e-8)[0][-1]
                 scales.append(np.abs(end[: self.size]).sum())
                 yield end[: self.size]
+        for _ in range(_STARTS // 20):
+            yield self.interior(random.choice(scales) * 10 ** random.uniform(-3, 0, self.size))
         for _ in range(_STARTS):
             occupied = random.uniform(size=self.size) < random.choice([0.3, 0.7, 1.0])
             yield random.choice(scales) * 10 ** random.uniform(-random.choice([1, 3, 6]), 0.3, self.size) * occupied
+
+    def interior(self, start: Array) -> Array:
+        """Where the rates per head vanish. A state without disease is no root of those, and so draws no search in."""
+
+        def equations(logs: Array) -> tuple[Array, Array]:
+            point = np.exp(np.clip(logs, -200, 200))
+            per_head = self.rates(point) / point
+            return per_head, self.jacobian(point) * point / point[:, None] - np.diag(per_head)
+
+        return np.exp(np.clip(root(equations, np.log(start), jac=True, method="lm").x, -200, 200))
 
     def descend(self, start: Array) -> Array:
         """Empty compartments stay so: a fractional power has no slope there to follow."""

@@ -1,6 +1,5 @@
 """R0 by the next-generation matrix (van den Driessche and Watmough, 2002), and its elasticities."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -17,8 +16,8 @@ from episolve.model import TIME, Model, check_known, respelt, spelt
 from episolve.model.errors import InputError
 from episolve.model.formulas import derivatives
 from episolve.solve import generated
-from episolve.solve.doubts import SolverWarning
 from episolve.solve.inputs import Array, numbers, refuse_delays
+from episolve.solve.starts import warn_of_misspelt
 from episolve.solve.steps import in_days, stepped, value_at
 
 State = dict[sp.Symbol, sp.Expr]
@@ -54,7 +53,7 @@ class Threshold:
         R0 in symbols, worked out when you first ask for it. None if it would be the root of a cubic or worse, as
         with three groups that each mix in their own way.
     matrix : sympy.Matrix
-        The next-generation matrix F V⁻¹.
+        The next-generation matrix F V⁻¹, likewise.
     state : Series
         The people in each compartment at the state without disease.
     is_equilibrium : bool
@@ -92,17 +91,30 @@ class Threshold:
     day: Any = None
 
 
-# Factoring can take far longer than R0 itself. It is set here, or the dataclass would take it for a default.
+# Symbols can take far longer than R0 itself. These are set here, or the dataclass would take them for defaults.
 Threshold.formula = _OnDemand("formula")  # type: ignore[misc]
+Threshold.matrix = _OnDemand("matrix")  # type: ignore[misc]
 
 
 def _floats(matrix: sp.Matrix, params: Mapping[str, float]) -> Array:
-    names = sorted(symbol.name for symbol in matrix.free_symbols)
+    """Exact until the last, so that what cancels is 0."""
+    entries = matrix.todok()
+    names = sorted({symbol.name for entry in entries.values() for symbol in entry.free_symbols})
     values = zip(names, numbers(params, names, "parameter"), strict=True)
-    numeric = matrix.xreplace({sp.Symbol(name): sp.Rational(f"{value:.17g}") for name, value in values})
-    if not all(entry.is_finite for entry in numeric):
-        raise InputError("These parameters make a formula divide by zero: is a rate of removal or of death 0?")
-    return np.array(numeric.tolist(), dtype=float)
+    exact, found = {sp.Symbol(name): sp.Rational(f"{value:.17g}") for name, value in values}, np.zeros(matrix.shape)
+    for place, entry in entries.items():
+        if not (number := entry.xreplace(exact)).is_finite:
+            raise InputError("These parameters make a formula divide by zero: is a rate of removal or of death 0?")
+        found[place] = number
+    return found
+
+
+def _slopes_at(rates: sp.Matrix, symbols: Sequence[sp.Symbol], state: State) -> sp.Matrix:
+    return derivatives(rates, symbols).xreplace(state)
+
+
+def _next_generation_matrix(F: sp.Matrix, V: sp.Matrix) -> sp.Matrix:
+    return F * V.LUsolve(sp.eye(V.rows))
 
 
 def _on_day(params: Mapping[str, Any], day: Any, is_timed: bool) -> dict[str, Any]:
@@ -134,6 +146,23 @@ def _given_state(model: Model, at: Mapping[str, float | str]) -> State:
             raise InputError(f"at gives {name} as {size}, but may use only numbers and parameters.")
         state[sp.Symbol(name)] = sp.S.Zero if size.is_zero else size
     return state
+
+
+def _refuse_left_out(model: Model, state: State, given: Sequence[str]) -> None:
+    """What `at` leaves out is empty, as the vaccinated may be. A population of its own, such as mosquitoes, is not."""
+    ill = {flow.target for flow in model.flows if flow.infects}
+    reached = {*given, *ill}
+    while more := {flow.target for flow in model.flows if flow.source and flow.source in reached} - reached:
+        reached |= more
+    apart = ({*model.compartments} - reached) | {flow.target for flow in model.flows if not flow.source} - {
+        *given,
+        *ill,
+    }
+    infections = [rate for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
+    for x in (x for x in state if x.name in apart):
+        needing = [rate for rate in infections if rate.has(x) and rate.xreplace({x: sp.S.Zero}) == 0]
+        if needing and all(rate.diff(x).xreplace(state) == 0 for rate in needing):  # so it is not infectious itself
+            raise InputError(f"at leaves out {x}, which infection needs. Give its size too, or 0 if it is empty.")
 
 
 def _own_state(model: Model, params: Mapping[str, float], named: Sequence[str]) -> State:
@@ -175,7 +204,7 @@ def _infected(model: Model, state: State, params: Mapping[str, float]) -> list[s
     symbols, new, moves = _rates(model)
     empty = np.array([state[x] == 0 for x in symbols])
     entered = np.array([rate != 0 for rate in new])
-    F, V = (derivatives(rates, symbols).xreplace(state) for rates in (new, moves))
+    F, V = (_slopes_at(rates, symbols, state) for rates in (new, moves))
     drivers = (np.array(F) != 0).any(axis=0) & empty
     # A way that these parameters shut counts too, which keeps the formula general, unless it is a dead end.
     for links in (np.array(V) != 0, _floats(V, params) != 0):
@@ -204,14 +233,18 @@ def _check_free_of_disease(model: Model, state: State, infected: Sequence[str]) 
         raise InputError(f"A disease-free state has nobody in {', '.join(occupied)}.")
 
 
-def _negative_infections(model: Model, point: pd.Series, params: Mapping[str, float]) -> list[str]:
-    """The infecting rates that are below 0 for some way of sharing the people out among the compartments."""
-    states = np.zeros((len(model.states), 200))
-    states[: len(point)] = np.random.default_rng(0).dirichlet([0.3] * len(point), 200).T * (point.sum() or 1)
+def _negative_infections(
+    model: Model, point: pd.Series, infected: Sequence[int], params: Mapping[str, float]
+) -> list[str]:
+    """The infecting rates that are below 0 with hardly anyone infected, for some way of sharing the others out."""
+    random, states = np.random.default_rng(0), np.zeros((len(model.states), 200))
+    shares = random.dirichlet([0.3] * len(point), 200).T * (random.random((len(point), 200)) < 0.7)
+    shares[infected] = 1e-9
+    states[: len(point)] = shares * (point.sum() or 1)
     with np.errstate(all="ignore"):
         rates = generated.flow_rates(model)(states, params[TIME.name], numbers(params, model.parameters, "parameter"))
     flows = zip(model.flows, rates, strict=True)
-    return [flow.rate for flow, rate in flows if flow.infects and np.min(rate) < -1e-9 * np.max(np.abs(rate))]
+    return [flow.rate for flow, rate in flows if flow.infects and np.nanmin(rate) < -1e-6 * np.nanmax(np.abs(rate))]
 
 
 def next_generation(
@@ -220,6 +253,7 @@ def next_generation(
     at: Mapping[str, float | str] | None = None,
     *,
     infected: Sequence[str] | None = None,
+    formal: bool = False,
 ) -> Threshold:
     """The basic reproduction number R0, as the largest eigenvalue of the next-generation matrix.
 
@@ -230,22 +264,25 @@ def next_generation(
     params : mapping of str to float or Steps
         A value for each parameter, with rates per day. A `Steps` changes on given days.
     at : mapping of str to float or str, default None
-        The people in each compartment without disease; those left out are empty. A value may be a formula of the
-        parameters, as in ``{"S": "N"}``. If no compartment is given, the state is found from the births and deaths.
+        The people in each compartment without disease; those left out are empty, but a separate population
+        such as mosquitoes must be given. A value may be a formula of the parameters, as in ``{"S": "N"}``. If no
+        compartment is given, the state is found from the births and deaths.
         For rates that change, ``"t"`` gives the day, or the date for `Steps` with dates.
     infected : sequence of str, default None
         The infected compartments. None finds them from the equations.
+    formal : bool, default False
+        Whether to take the eigenvalue where the method does not apply, as a paper may. It is then no threshold.
 
     Returns
     -------
     Threshold
         R0, its formula and its matrices.
 
-    Warns
-    -----
-    SolverWarning
-        If people become infected when nobody is, if an infecting rate can be negative, or if `infected` leaves out
-        a compartment that infection passes through.
+    Raises
+    ------
+    InputError
+        Unless `formal`, if people become infected when nobody is, if an infecting rate can be negative, or if
+        `infected` leaves out a compartment that infection passes through.
 
     References
     ----------
@@ -262,6 +299,7 @@ def next_generation(
     3.0
     """
     refuse_delays(model)
+    warn_of_misspelt(model, params, {})
     sizes = dict(at or {})
     day = sizes.pop(TIME.name, None)
     params = _on_day(params, day, sp.Tuple(*model.rates).has(TIME))
@@ -269,17 +307,15 @@ def next_generation(
     named = check_known(infected or (), model.compartments, "compartment")
     symbols, new, moves = _rates(model)
     state = _given_state(model, sizes) if sizes or at == {} else _own_state(model, params, named)
+    if sizes:
+        _refuse_left_out(model, state, [*respelt(sizes)])
     _check_free_of_disease(model, state, named)
     needed = _infected(model, state, params)
     taken = [k for k, name in enumerate(model.compartments) if name in (named or needed)]
-    if named and (left_out := [name for name in needed if name not in named]):
-        message = f"Infection also passes through {', '.join(left_out)}, so this R0 may not be the threshold."
-        warnings.warn(message, SolverWarning, stacklevel=2)
-    F, V = (derivatives(rates[taken, :], [symbols[k] for k in taken]).xreplace(state) for rates in (new, moves))
+    F, V = (_slopes_at(rates[taken, :], [symbols[k] for k in taken], state) for rates in (new, moves))
     if not _drains(_floats(V, params)):
         names = ", ".join(model.compartments[k] for k in taken)
         raise InputError(f"Some never leave the infected compartments ({names}), so R0 is infinite.")
-    matrix = F * V.LUsolve(sp.eye(len(taken)))
     point = pd.Series(_floats(sp.Matrix([state[x] for x in symbols]), params)[:, 0], pd.Index(model.compartments))
 
     flows = _floats(sp.Matrix(model.rates).xreplace(state), params)
@@ -290,17 +326,21 @@ def next_generation(
         if abs(rate) > 1e-12 * np.abs(flows).max()
     ]
     note = f"The disease-free state is no equilibrium ({', '.join(moving)} there), so R0 is formal." if moving else ""
+    faults = [
+        f"The infecting rate {rate!r} can be negative. Give each loss a flow of its own."
+        for rate in _negative_infections(model, point, taken, params)
+    ]
     if fed := [model.compartments[k] for k in taken if drift[k] > 1e-12 * np.abs(flows).max()]:
-        message = (
+        faults.append(
             f"The model has no state without disease: {', '.join(fed)} gains people when nobody is infected."
-            " So this R0 is only formal, and is no threshold. Set that inflow to 0 to get one."
+            " Set that inflow to 0."
         )
-        warnings.warn(message, SolverWarning, stacklevel=2)
-    for rate in _negative_infections(model, point, params):
-        message = f"The infecting rate {rate!r} can be negative, so this is not R0. Give each loss a flow of its own."
-        warnings.warn(message, SolverWarning, stacklevel=2)
-    formula = partial(formula_of, F, V)
-    radius = float(np.abs(np.linalg.eigvals(_floats(matrix, params))).max())
+    if named and (left_out := [name for name in needed if name not in named]):
+        faults.append(f"Infection also passes through {', '.join(left_out)}. Add that to infected.")
+    if faults and not formal:
+        raise InputError(f"{faults[0]} Or give formal=True for the eigenvalue as it stands, which is no threshold.")
+    formula, matrix = partial(formula_of, F, V), partial(_next_generation_matrix, F, V)
+    radius = float(np.abs(np.linalg.eigvals(_floats(F, params) @ np.linalg.inv(_floats(V, params)))).max())
     return Threshold(radius, formula, matrix, point, not moving, note, tuple(symbols[k].name for k in taken), F, V, day)
 
 
@@ -333,15 +373,26 @@ def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> 
     >>> elasticities(next_generation(sir, rates, at={"S": "N"}), rates).round(6).to_dict()
     {'beta': 1.0, 'gamma': -1.0, 'N': 0.0}
     """
-    matrix = quantity.matrix if isinstance(quantity, Threshold) else sp.Matrix([quantity])
+    F: sp.Matrix
+    V: sp.Matrix
+    F, V = (quantity.F, quantity.V) if isinstance(quantity, Threshold) else (sp.Matrix([quantity]), sp.eye(1))
     names = list(params)
     params = _on_day(params, getattr(quantity, "day", None), False)
     numbers(params, list(params), "parameter")
-    roots, left, right = eig(_floats(matrix, params), left=True)
+    stays = np.linalg.inv(_floats(V, params))
+    roots, left, right = eig(_floats(F, params) @ stays, left=True)
     top = roots.real.argmax()
     if roots[top] == 0:
         raise InputError("The quantity is 0 at these parameters, so it has no elasticities.")
     w, v = left[:, top].real, right[:, top].real
-    by_entry = _floats(derivatives(matrix, [sp.Symbol(spelt(name)) for name in names]), params)
-    slopes = dict(zip(names, np.outer(w, v).ravel() @ by_entry / (w @ v), strict=True))
+    # The root moves by w (dF - root dV) V⁻¹ v / (w v), for its left and right eigenvectors w and v.
+    weights, symbols = np.outer(w, stays @ v) / (w @ v), [sp.Symbol(spelt(name)) for name in names]
+    moved = np.zeros(len(names))
+    for entries, factor in ((F.todok(), 1), (V.todok(), -roots[top].real)):
+        moved += (
+            factor
+            * np.array([weights[place] for place in entries])
+            @ _floats(derivatives(entries.values(), symbols), params)
+        )
+    slopes = dict(zip(names, moved, strict=True))
     return pd.Series({name: slope * params[spelt(name)] / roots[top].real + 0.0 for name, slope in slopes.items()})

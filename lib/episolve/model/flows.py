@@ -9,7 +9,8 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from episolve.model.errors import InputError
-from episolve.model.formulas import TIME, as_written, parse
+from episolve.model.formulas import TIME, as_written, parse, words_in
+from episolve.model.limits import MOST_COMPARTMENTS, MOST_TERMS_WRITTEN_OUT, refuse_over
 from episolve.model.names import respelt, spelt
 
 
@@ -83,6 +84,7 @@ class Model:
     ) -> None:
         flows = tuple(replace(flow, source=spelt(flow.source), target=spelt(flow.target)) for flow in flows)
         mentioned = _compartments_of(flows)
+        refuse_over(len(mentioned), MOST_COMPARTMENTS, "compartments")
         if order is not None and sorted(map(spelt, order)) != sorted(mentioned):
             raise InputError(f"order must list each compartment once: {', '.join(mentioned)}.")
         self.flows = flows
@@ -98,7 +100,9 @@ class Model:
     def _derive(self) -> None:
         self._variants: dict[tuple[object, ...], Model] = {}
         self._shorthand: dict[sp.Symbol, sp.Expr] = {}
+        self._sizes: dict[str, int] = {}
         for name in _in_order_of_need(self._where):
+            self._sizes[name] = self._size(self._where[name])
             self._shorthand[sp.Symbol(name)] = self.formula(self._where[name])
         self.rates = [self.formula(flow.rate) for flow in self.flows]
         equations = {name: self._net_rate(name) for name in self.compartments}
@@ -110,6 +114,9 @@ class Model:
         self.parameters = tuple(sorted(_names_in(every) - {TIME.name, *self.states}))
         # What decides the integrator: delayed terms, t, min or max, a root of a state, or only ratios of polynomials.
         self.delayed = frozenset(every.atoms(AppliedUndef))
+        texts = [*(flow.rate for flow in self.flows), *self._where.values(), *self._counted.values()]
+        written = sp.Tuple(*map(parse, texts)) if self.delayed else sp.Tuple()
+        self.delayed_names = frozenset(term.name for term in written.atoms(AppliedUndef))
         self.timed = every.xreplace(dict.fromkeys(self.delayed, sp.Dummy())).has(TIME)
         self.kinked = every.has(sp.Min, sp.Max)
         roots = [power.base for power in every.atoms(sp.Pow) if not power.exp.is_Integer]
@@ -117,6 +124,9 @@ class Model:
         self.rational = not (roots or self.timed or self.kinked or every.atoms(sp.Function))
         # Equal equations share compiled code, whichever object declares them.
         self._key = repr([(name, sp.sstr(rate, order="none")) for name, rate in equations.items()])
+
+    def _size(self, text: str) -> int:
+        return sum(self._sizes.get(word, 1) for word in words_in(text))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Model) and self._key == other._key
@@ -129,7 +139,7 @@ class Model:
 
     def _net_rate(self, name: str) -> sp.Expr:
         signs = [(flow.target == name) - (flow.source == name) for flow in self.flows]
-        return sp.Add(*(sign * rate for sign, rate in zip(signs, self.rates, strict=True)))
+        return sp.Add(*(sign * rate for sign, rate in zip(signs, self.rates, strict=True) if sign))
 
     def formula(self, text: str) -> sp.Expr:
         """A formula in the model's symbols, with its shorthand written out.
@@ -151,6 +161,7 @@ class Model:
         >>> model.formula("I / N")
         I/(I + R)
         """
+        refuse_over(self._size(text), MOST_TERMS_WRITTEN_OUT, "names and numbers in a formula with its shorthand")
         formula = parse(text).xreplace(self._shorthand)
         delayed = [term for term in formula.atoms(AppliedUndef) if sp.Symbol(term.name) in self._shorthand]
         return formula.xreplace({term: self._earlier(term) for term in delayed})

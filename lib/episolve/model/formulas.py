@@ -2,6 +2,7 @@
 
 import ast
 import keyword
+import math
 import operator
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -10,6 +11,7 @@ from typing import Any
 import sympy as sp
 
 from episolve.model.errors import InputError
+from episolve.model.limits import MOST_DIGITS, MOST_TERMS, refuse_over
 
 TIME = sp.Symbol("t")
 
@@ -43,7 +45,14 @@ _OPERATORS: dict[type, Callable[..., Any]] = {
 
 def parse(text: str) -> sp.Expr:
     """Every name is a plain symbol, I, S, E and gamma included; `X(t - tau)` is X delayed by tau."""
+    size = max(len(words_in(text)), len(re.findall(r"[-+*/]", text)) / 2)
+    refuse_over(size, MOST_TERMS, "names and numbers in a formula", "Name its parts in `where`, or split the flow.")
     return _convert(_tree(text), text)
+
+
+def words_in(text: str) -> list[str]:
+    """The names and numbers of a formula."""
+    return re.findall(r"[\w.]+", text)
 
 
 def _tree(text: str) -> ast.expr:
@@ -62,7 +71,11 @@ def _convert(node: ast.expr, text: str) -> sp.Expr:
         case ast.Name(id=name):
             return sp.Symbol(name)
         case ast.Constant(value=int() | float() as number) if not isinstance(number, bool):
+            if abs(number) == math.inf:
+                raise InputError(f"The formula {text!r} has a number past the limit of floats.")
             return sp.Rational(repr(number))
+        case ast.BinOp(left=left, op=ast.Pow(), right=right):
+            return _power(_convert(left, text), _convert(right, text), text)
         case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
             return _OPERATORS[type(op)](_convert(operand, text))
         case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
@@ -82,10 +95,21 @@ def _convert(node: ast.expr, text: str) -> sp.Expr:
     )
 
 
+def _power(base: sp.Expr, exponent: sp.Expr, text: str) -> sp.Expr:
+    """sympy works out a power of numbers exactly, and 9**9**9 would never end."""
+    if exponent.is_Number:
+        digits = max((math.log10(max(abs(number.p), number.q)) for number in base.atoms(sp.Rational)), default=0)
+        if abs(exponent) * max(digits, 1) > MOST_DIGITS:
+            raise InputError(
+                f"The limit of an exponent, times the digits of its base, is {MOST_DIGITS:,}: see {text!r}."
+            )
+    return base**exponent
+
+
 def derivatives(formulas: Iterable[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp.Matrix:
     """A row for each formula and a column for each symbol. Most terms lack most symbols, which sympy is slow to see."""
-    terms = [sp.Add.make_args(formula) for formula in formulas]
-    return sp.Matrix([[sp.Add(*(term.diff(x) for term in row if term.has(x))) for x in symbols] for row in terms])
+    rows = [[(term, term.free_symbols) for term in sp.Add.make_args(formula)] for formula in formulas]
+    return sp.Matrix([[sp.Add(*(term.diff(x) for term, names in row if x in names)) for x in symbols] for row in rows])
 
 
 def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:
@@ -102,8 +126,9 @@ def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:
             case ast.BinOp(left=left, op=ast.Sub(), right=right):
                 return f"{whole(left)} - {factor(right)}"
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
-                unclear = factor(right)[0].isdigit() or factor(left) == "d"  # dS would read as a differential
-                return factor(left) + (r" \cdot " if unclear else " ") + factor(right)
+                before, after = factor(left), factor(right)
+                unclear = after[0].isdigit() or before == "d"  # dS would read as a differential
+                return before + (r" \cdot " if unclear else " ") + after
             case ast.BinOp(left=left, op=ast.Div(), right=right):
                 below = whole(right) if isinstance(right, ast.Name | ast.Constant) else f"({whole(right)})"
                 return f"{factor(left)}/{below}"

@@ -7,6 +7,7 @@ side, so the terms follow from the usual recurrences for sums, products and powe
 import math
 import operator
 from collections.abc import Callable, Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -14,6 +15,7 @@ import sympy as sp
 
 from episolve.model import TIME, Model
 from episolve.model.errors import InputError
+from episolve.model.limits import MOST_ORDER
 from episolve.solve.engines import SolverError
 from episolve.solve.inputs import Array, grid, numbers, refuse_delays, time_index
 from episolve.solve.starts import Start, start_vector
@@ -21,14 +23,18 @@ from episolve.solve.starts import Start, start_vector
 Series = list[float]
 Rule = Callable[[int], float]
 
+_TOLERANCE = 1e-7
+_ROWS_APART = 0.25  # days
+_MOST_RESTARTS = 100_000  # between rows. More means that the model is stiff, or blows up
+
 
 class _Recursion:
     """The coefficients of every sub-expression, each worked out from those before it."""
 
     def __init__(self, model: Model, params: Mapping[str, float], order: int) -> None:
         refuse_delays(model)
-        if order < 1:
-            raise InputError(f"order must be at least 1, not {order}.")
+        if not 1 <= order <= MOST_ORDER:
+            raise InputError(f"order must be from 1 to the limit of {MOST_ORDER:,}, not {order}.")
         values = numbers(params, model.parameters, "parameter")
         numeric = {sp.Symbol(name): sp.Float(v) for name, v in zip(model.parameters, values, strict=True)}
         self.order = order
@@ -123,7 +129,7 @@ def adomian_series(model: Model, params: Mapping[str, float], start: Start, orde
 
 
 def adomian_restarted(
-    model: Model, params: Mapping[str, float], start: Start, days: float, *, order: int = 10, step: float = 0.25
+    model: Model, params: Mapping[str, float], start: Start, days: float, *, order: int = 10, step: float | None = None
 ) -> pd.DataFrame:
     """Sum Adomian's series over one short step, and begin it again from where it ends.
 
@@ -140,8 +146,9 @@ def adomian_restarted(
         The length of the run, in days. It must be a whole number of steps.
     order : int, default 10
         The highest power of t in each step.
-    step : float, default 0.25
-        The days between restarts. The error is not controlled, so keep this well under the radius of convergence.
+    step : float, default None
+        The days between restarts, as a paper may fix them. None begins again whenever the last terms stop being
+        negligible, and gives a row every 0.25 days.
 
     Returns
     -------
@@ -165,16 +172,29 @@ def adomian_restarted(
     >>> adomian_restarted(tangent, {}, {}, days=1)["x"].round(3).tolist()
     [0.0, 0.255, 0.546, 0.932, 1.557]
     """
-    recursion, times = _Recursion(model, params, order), grid(days, step)
-    powers = float(step) ** np.arange(order + 1)
+    recursion, times = _Recursion(model, params, order), grid(days, step or _ROWS_APART)
+    powers, spare = np.arange(order + 1), _MOST_RESTARTS
     rows = [start_vector(model, start, params)]
-    with np.errstate(over="ignore", invalid="ignore"):
-        for time in times[:-1].tolist():
-            rows.append(recursion.about(time, rows[-1]) @ powers)
-            if not np.isfinite(rows[-1]).all():
-                message = f"The series of order {order} blows up on day {time:g}: shorten the step of {step:g} days."
-                raise SolverError(message, time)
-    return pd.DataFrame(rows, index=time_index(days, step).view(), columns=model.states)
+    with np.errstate(all="ignore"):
+        for time, end in pairwise(times.tolist()):
+            state = rows[-1]
+            while time < end:
+                terms = recursion.about(time, state)
+                length = min(end - time, _reach(terms) if step is None else math.inf)
+                state, spare = terms @ length**powers, spare - (length < end - time)
+                if spare < 0 or not (np.isfinite(state).all() and time + length > time):
+                    remedy = f"shorten the step of {step:g} days" if step else f"{_MOST_RESTARTS:,} steps are the limit"
+                    raise SolverError(f"The series of order {order} blows up on day {time:g}: {remedy}.", time)
+                time = end if length == end - time else time + length
+            rows.append(state)
+    return pd.DataFrame(rows, index=time_index(days, step or _ROWS_APART).view(), columns=model.states)
+
+
+def _reach(terms: Array) -> float:
+    """The step within which each state's last two terms are negligible beside it (Jorba and Zou, 2005)."""
+    sizes = np.abs(terms[:, :1]) + _TOLERANCE * (np.abs(terms[:, :2]).max() or 1.0)
+    powers = np.arange(1, terms.shape[1])[-2:]
+    return float(((_TOLERANCE * sizes / np.abs(terms[:, powers])) ** (1 / powers)).min())
 
 
 def radius_of_convergence(terms: pd.DataFrame) -> float:

@@ -15,7 +15,7 @@ from episolve.model import TIME, Model
 from episolve.model.errors import InputError
 from episolve.solve import generated, lsoda
 from episolve.solve.inputs import Array, numbers
-from episolve.solve.steps import pieces, stepped, value_at
+from episolve.solve.steps import Steps, pieces, stepped, value_at
 from episolve.solve.stops import NOT_FINITE, Stopped
 from episolve.solve.switches import LONGEST_STEP, switches
 
@@ -29,20 +29,13 @@ def delay_of(term: AppliedUndef, values: Mapping[sp.Symbol, Any]) -> float:
     return float(delay)
 
 
-def doubts_of_history(model: Model, changing: Model, params: Mapping[str, Any]) -> list[str]:
-    """Within a delayed name of `where`, a number holds before day 0 and a Steps does not. `changing` delays those.
+def earlier_value(model: Model, name: str, value: Any, times: Any) -> Any:
+    """A parameter's value at `times`, which may be before day 0.
 
-    A Steps that is 0 at some time is taken for a campaign, which rightly has no past.
+    A name that is itself delayed, as in u(t - tau), is a control. It is 0 then, unless it has a step dated so early.
     """
-    written = {term.name for term in model.delayed}
-    names = sorted({term.name for term in changing.delayed} - written)
-    return [
-        f"{name} is a Steps within a delayed name, so it counts as 0 before day 0, where a plain number would keep its"
-        f" value. To choose, write that rate out with its delays: {name}(t - ...) is 0 before day 0, and a plain"
-        f" {name}, with its changes put off by the delay, is not."
-        for name in names
-        if all(np.any(value) for value in params[name].values)
-    ]
+    has_a_past = name not in model.delayed_names or (isinstance(value, Steps) and min(value.at, default=0) < 0)
+    return value_at(value, times) * (has_a_past | (times >= 0))
 
 
 @lru_cache(maxsize=64)
@@ -55,8 +48,8 @@ def _rates(model: Model, terms: tuple[AppliedUndef, ...], module: str) -> genera
 def integrate(
     model: Model, params: Mapping[str, Any], start: Array, times: Array, tolerance: float | None, smallest: float
 ) -> Array:
-    """Before day 0 the states are `start`, and a delayed parameter is 0, as a control is."""
-    changing, relative = stepped(params, model.parameters), tolerance or lsoda.TOLERANCE
+    """Before day 0 the states are `start`."""
+    changing, relative = stepped(params, model.parameters), lsoda.attainable(tolerance)
     firsts = numbers({name: value_at(value, 0) for name, value in params.items()}, model.parameters, "parameter")
     fixed = {sp.Symbol(name): v for name, v in zip(model.parameters, firsts, strict=True) if name not in changing}
     delays = {term: delay_of(term, fixed) for term in sp.ordered(model.delayed)}
@@ -72,7 +65,7 @@ def integrate(
         earlier = [
             then[delay][model.states.index(term.name)]
             if term.name in model.states
-            else value_at(params[term.name], middle - delay) * (middle >= delay)
+            else earlier_value(model, term.name, params[term.name], middle - delay)
             for term, delay in delays.items()
         ]
         return rates([*state.tolist(), *map(float, earlier)], time, values)
@@ -83,7 +76,8 @@ def integrate(
     breaks = {0.0, times[-1]}
     for begin, end, _ in pieces(changing, 0.0, times[-1]):
         breaks |= {begin, *switches(model, values_on(begin), begin, end)}
-    breaks = {round(day + delay, 10) for day in breaks for delay in [0.0, *delays.values()]}
+    breaks |= {day for steps in changing.values() for day in steps.at if day < 0}
+    breaks = {max(round(day + delay, 10), 0.0) for day in breaks for delay in [0.0, *delays.values()]}
     longest = min([delay for delay in delays.values() if delay] + [LONGEST_STEP if model.timed else np.inf])
     state = start
     for begin, end in pairwise([*sorted(day for day in breaks if day < times[-1] - 1e-9), times[-1]]):

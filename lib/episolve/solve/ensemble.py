@@ -12,9 +12,9 @@ from joblib import cpu_count, delayed
 
 from episolve.model import Model, check_known, spelt, with_changing
 from episolve.model.errors import InputError
+from episolve.model.limits import MOST_NUMBERS, MOST_NUMBERS_SUMMARISED, refuse_over
 from episolve.solve import stacked, taylor
 from episolve.solve.chunks import Chunk, Outcome
-from episolve.solve.delays import doubts_of_history
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import check_tolerance, resolve
 from episolve.solve.inputs import Array, numbers, time_index, watched_grid
@@ -105,6 +105,10 @@ def simulate_many(
         raise InputError("vary needs a row for each run and a column for each value that varies.")
     check_tolerance(tolerance)
     times, stride = watched_grid(days, step)
+    size = len(vary) * len(model.states) * len(times)
+    refuse_over(size, MOST_NUMBERS_SUMMARISED, "numbers in an ensemble", "Take fewer runs, or a longer step.")
+    if not summary:
+        refuse_over(size, MOST_NUMBERS, "numbers in a result", "Give a summary, or a longer step.")
     warn_of_misspelt(model, params, start)
     members = _members(model, in_days(params, first_day), start, vary, times, resolve(engine), tolerance)
     columns = pd.MultiIndex.from_product([model.states, time_index(days, step, first_day)])
@@ -152,8 +156,6 @@ def _members(
         shared = numbers(dict(zip(labels[name], each.values, strict=True)), labels[name], "piece")
         given = {label: column for label, column in columns.items() if label not in own}
         changing[name] = Steps([*_table(labels[name], shared, given, len(vary)).T], each.at)
-    for doubt in doubts_of_history(model, with_changing(model, changing), changing):
-        warnings.warn(doubt, SolverWarning, stacklevel=2)
     model = with_changing(model, changing)
     shared = numbers({**params, **dict.fromkeys([*columns, *changing], 0.0)}, model.parameters, "parameter")
     values = _table(model.parameters, shared, columns, len(vary))

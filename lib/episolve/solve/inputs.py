@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from episolve.model import Model, respelt
 from episolve.model.errors import InputError
+from episolve.model.limits import MOST_DAYS, MOST_ROWS, refuse_over
 
 Array = NDArray[np.float64]
 
@@ -42,6 +43,8 @@ def grid(days: float, step: float) -> Array:
     """0, step, ..., days."""
     if not (0 < step <= days < math.inf):
         raise InputError(f"Need 0 < step <= days; got step={step} and days={days}.")
+    refuse_over(days, MOST_DAYS, "days in a run")
+    refuse_over(days / step, MOST_ROWS, "steps in a run", "Take a longer step.")
     count = round(days / step)
     if not math.isclose(count * step, days, rel_tol=1e-9):
         raise InputError(f"days={days} is not a whole number of steps of {step}.")

@@ -24,6 +24,11 @@ _STEPS_BETWEEN_OUTPUTS = 50_000
 _ONE_AT_A_TIME = threading.RLock()
 
 
+def attainable(tolerance: float | None, default: float = TOLERANCE) -> float:
+    """Rounding keeps these methods from tolerances that heyoka can still meet."""
+    return max(tolerance or default, 1e-13)
+
+
 @contextlib.contextmanager
 def alone_and_quiet() -> Iterator[None]:
     """LSODA's state and Python's warning filters both belong to the whole process, so threads take turns.
@@ -64,7 +69,7 @@ def _integrate(
     wrt: tuple[str, ...],
     smallest: float,
 ) -> Array:
-    size, floats, relative = len(model.states), values.tolist(), tolerance or TOLERANCE
+    size, floats, relative = len(model.states), values.tolist(), attainable(tolerance)
     # LSODA's own clock starts at 0, where the shortest steps can still be told apart.
     begin, elapsed = float(times[0]), 0.0
     made_for = partial(generated.rates, model, wrt=wrt)

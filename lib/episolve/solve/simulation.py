@@ -11,6 +11,7 @@ import pandas as pd
 import sympy as sp
 
 from episolve.model import Model, with_changing
+from episolve.model.limits import MOST_NUMBERS, MOST_SENSITIVITIES, refuse_over
 from episolve.solve import delays, doubts, lsoda
 from episolve.solve.doubts import SolverWarning
 from episolve.solve.engines import SolverError, check_tolerance, integrate, resolve, stopped
@@ -47,13 +48,13 @@ def trajectory(
 ) -> Run:
     """Each of `wrt` is a name and the number of its piece, 0 unless it is a Steps. Steps are in days."""
     check_tolerance(tolerance)
-    as_written = model
+    refuse_over(len(start) * len(wrt), MOST_SENSITIVITIES, "states times parameters to differentiate by")
+    refuse_over(len(start) * len(times), MOST_NUMBERS, "numbers in a result", "Take a longer step.")
     model = with_changing(model, stepped(params, model.parameters))
-    of_history = delays.doubts_of_history(as_written, model, params) if model is not as_written else []
     run = _follow(model, params, start, times, engine, tolerance, wrt, lsoda.SMALLEST)
     faint = max(doubts.FAINT, tolerance or 0)
     if doubts.all_well(run.states.T, faint):
-        return run._replace(doubts=of_history) if of_history else run
+        return run
 
     def values_at(_: object, days: Array) -> list[Any]:
         return [value_at(params.get(name, np.pi), days) for name in model.parameters]
@@ -65,7 +66,7 @@ def trajectory(
         with contextlib.suppress(SolverError):
             run = _follow(model, params, start, times, "lsoda", tolerance, wrt, _DEEPEST)
             lost = regrowing(_DEEPEST)
-    found = of_history + doubts.of_negatives(model, run.states.T, times)
+    found = doubts.of_negatives(model, run.states.T, times)
     if lost.any():
         name, day = doubts.first_of(model, lost, times)
         found.append(
@@ -159,7 +160,8 @@ def simulate(
 ) -> pd.DataFrame:
     """Follow a model's compartments through time.
 
-    For delayed terms, the states before day 0 are `start`, and a delayed parameter is 0.
+    Before day 0 the states are `start`. A name that is itself delayed, as in ``u(t - tau)``, is a control, which is 0
+    then unless a `Steps` dates a change so early. Any other parameter has the value that it then has.
 
     Parameters
     ----------
@@ -179,7 +181,8 @@ def simulate(
     engine : {"auto", "heyoka", "lsoda"}, default None
         The integrator. None takes the one set by `use_engine`.
     tolerance : float, default None
-        The relative error allowed in each step. None takes the engine's own, which is 1e-10 or tighter.
+        The relative error allowed in each step. None takes the engine's own, which is 1e-10 or tighter. LSODA
+        goes no lower than 1e-13.
 
     Returns
     -------

@@ -39,7 +39,7 @@ def tableau() -> tuple[Array, ...]:
 def integrate(model: Model, tolerance: float | None, values: Array, starts: Array, times: Array, paths: Array) -> None:
     """Fill `paths` (member, state, time). A member that drops out ends in NaN. All must share their switches."""
     weights, nodes, error_weights, curve_weights = tableau()
-    rates, relative = generated.rates(model, "numpy"), tolerance or TOLERANCE
+    rates, relative = generated.rates(model, "numpy"), lsoda.attainable(tolerance, TOLERANCE)
     state, columns = starts.T.copy(), [row[0] if (row == row[0]).all() else row for row in values.T.copy()]
     stages, rows = np.empty((16, *state.shape)), np.full((len(times), state.size), np.nan)
     flat, live = stages.reshape(16, -1), np.ones(len(starts), dtype=bool)

@@ -40,8 +40,9 @@ def system(model: Model, wrt: tuple[str, ...]) -> Any:
 
 
 def _floated(rate: sp.Expr) -> sp.Expr:
-    # heyoka refuses fractions that binary cannot hold exactly.
-    return rate.xreplace({r: sp.Float(float(r)) for r in rate.atoms(sp.Rational) if r.q > 2})
+    # heyoka refuses fractions that binary cannot hold exactly, and e.
+    constants = [r for r in rate.atoms(sp.Rational) if r.q > 2] + [*rate.atoms(sp.NumberSymbol)]
+    return rate.xreplace({constant: sp.Float(float(constant)) for constant in constants})
 
 
 @lru_cache(maxsize=128)

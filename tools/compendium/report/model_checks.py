@@ -14,6 +14,7 @@ from episolve.solve import Steps
 
 Answer = tuple[bool | None, str]
 BELIEVABLE_YEARS = 40, 100
+_SHARES = 100  # a population that is so many times its start was given in other units, such as shares
 MOST_FATALITY = 0.1
 DAILY_COUNTS = ("cases", "recovered", "deaths")
 
@@ -43,7 +44,7 @@ def check_model(
     """
     values = {name: value.values[0] if isinstance(value, Steps) else value for name, value in params.items()}
     answers = {
-        "People are kept count of": _keeps_count(model),
+        "People are kept count of": _keeps_count(model, values, start),
         "No compartment can go negative": _stays_positive(model),
         "Infection needs contact": _needs_contact(model, values),
         "Life and fatality are believable": _is_believable(model, values, start, dead),
@@ -59,12 +60,20 @@ def _named(flows: list[Flow]) -> str:
     return " and ".join(flow.rate.replace(" * ", "·") for flow in flows)
 
 
-def _keeps_count(model: Model) -> Answer:
+def _keeps_count(model: Model, values: Mapping[str, float], start: Mapping[str, float]) -> Answer:
     """Births depend on all of the living, or on none. An inflow that depends on some copies people who stay behind."""
     living = {sp.Symbol(flow.source) for flow in model.flows if flow.source}
     inflows = {flow: model.formula(flow.rate).free_symbols & living for flow in model.flows if not flow.source}
     if copying := [flow for flow, read in inflows.items() if read and read != living]:
         return False, f"people come from nowhere at {_named(copying)}"
+    people = _at(model, sp.Add(*map(sp.Symbol, model.compartments)), values, start)
+    infections = [rate for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
+    for size in sp.ordered({sp.denom(rate) for rate in infections} & set(map(sp.Symbol, model.parameters))):
+        if 0 < _SHARES * people < values[size.name]:
+            return (
+                False,
+                f"the start holds {people:.3g} people, but infection divides by {size} = {values[size.name]:,g}",
+            )
     return True, "whoever enters one compartment has left another, or is born"
 
 

@@ -16,9 +16,9 @@ _USUAL = 0.003  # a week's variance beyond Poisson's in ordinary reports. It onl
 def excess_noise(reports: pd.DataFrame) -> pd.Series:
     """The variance of a day's count beyond Poisson's, over its squared mean, as judged at each report.
 
-    The weekly growth is differenced twice or more, so that the weekly pattern and a steady bend cancel. Done from report to
-    report, that takes cases which were only held over for noise. Done from week to week, it takes sharp turns for
-    noise. Both err upward, so the smaller counts. It is NaN if the reports are too few for either.
+    The weekly growth is differenced twice or more, so that the weekly pattern and a steady bend cancel. Done from
+    report to report, that takes cases which were only held over for noise. Done from week to week, it takes sharp
+    turns for noise. Both err upward, so the smaller counts. It is NaN if the reports are too few.
     """
     cases, days = by_day(reports), reports["days"]
     weeks = cases.rolling(7).sum()

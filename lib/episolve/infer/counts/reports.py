@@ -204,7 +204,7 @@ def _with_first_days(found: Reports) -> Reports:
 
 def _likeliest_first_days(found: Reports) -> int:
     """Among irregular reports, the days in which the course of the next ones would give the first its count."""
-    middles, logs = (found.last - (found.days - 1) / 2)[1:7], np.log((found.cases + 0.5) / found.days)[1:7]
+    middles, logs = (found.last - (found.days - 1) / 2)[1:5], np.log((found.cases + 0.5) / found.days)[1:5]
     rate = np.median(np.diff(logs) / np.diff(middles))  # medians, since one of them may be a stray
     course = np.exp(np.median(logs - rate * middles) + rate * (found.last[0] - np.arange(found.days.max())))
     return int(np.abs(course.cumsum() - found.cases[0]).argmin()) + 1

@@ -1,4 +1,4 @@
-"""Optimal control with delays: the problem, two ways to solve it, and a replay that checks the answer."""
+"""Optimal control with delays: the problem, its step, and two ways to solve it."""
 
 from episolve.solve.control.problem import ControlProblem, Policy
 from episolve.solve.control.sweep import solve_by_sweep

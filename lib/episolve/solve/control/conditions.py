@@ -1,105 +1,69 @@
-"""Pontryagin's conditions for the Euler scheme, and a descent along the slope that they give."""
+"""Pontryagin's conditions, from the derivatives of the step, and a descent along the slope that they give."""
 
 import numpy as np
-import sympy as sp
-from scipy import optimize, sparse
-from scipy.sparse.linalg import spsolve_triangular
+from scipy import optimize
 
 from episolve.model.errors import InputError
-from episolve.solve.control.problem import Discretised
+from episolve.solve.control.grid import Grid, Run
 from episolve.solve.control.rivals import Trial, trial
+from episolve.solve.control.stepping import repeated
 from episolve.solve.inputs import Array
 
 
-class Conditions:
-    """The costate equations and the control law of the Euler scheme, differentiated by sympy."""
+def slope_and_prices(grid: Grid, run: Run) -> tuple[Array, Array]:
+    """The cost's slope by each control, and the price of all that each step leaves. Both have a row a step.
 
-    def __init__(self, grid: Discretised) -> None:
-        self.grid = grid
-        formulas = [*grid.rates, grid.cost]
-        self.partials = grid.function([f.diff(slot.symbol) for slot in grid.slots for f in formulas])
-        now = {slot.column: slot.symbol for slot in grid.slots if slot.lag == 0}
-        curvatures = [grid.cost.diff(now.get(k, sp.Dummy()), 2) for k in range(grid.size, len(grid.names))]
-        self.curvature = grid.function([each.replace(sp.DiracDelta, lambda *_: 0) for each in curvatures])
-
-    def best_response(self, table: Array) -> Array:
-        """The control that minimises the Hamiltonian, given the costates of this table."""
-        grid = self.grid
-        curvature = grid.along(self.curvature, table).T
-        if not (curvature > 0).all():
-            raise InputError("The sweep needs a cost that is convex in each control, such as u**2.")
-        return np.clip(table[:-1, grid.size :] - self.slope(table) / curvature, grid.low, grid.high)
-
-    def slope(self, table: Array) -> Array:
-        """Of the Hamiltonian, by each control (column) at every step (row)."""
-        grid = self.grid
-        partials = self._partials(table)
-        weights = np.vstack([self._costates(partials).T, np.ones(grid.count)])
-        slope = np.zeros((grid.count, len(grid.low)))
-        for slot, partial in zip(grid.slots, partials, strict=True):
-            if slot.column >= grid.size and slot.lag < grid.count:
-                slope[: grid.count - slot.lag, slot.column - grid.size] += (partial * weights).sum(axis=0)[slot.lag :]
-        return slope
-
-    def costates(self, table: Array) -> Array:
-        return self._costates(self._partials(table))
-
-    def _partials(self, table: Array) -> Array:
-        grid = self.grid
-        return grid.along(self.partials, table).reshape(len(grid.slots), grid.size + 1, grid.count)
-
-    def _costates(self, partials: Array) -> Array:
-        """Row k is the costate at the end of step k, which is 0 for the last step.
-
-        p[k] = p[k+1] + step * dH/dx, where a delayed term reads H at k + lag. The backward pass is
-        linear in p, so it is done as one back substitution.
-        """
-        grid, size = self.grid, self.grid.size
-        unknowns = size * grid.count
-        system = sparse.eye_array(unknowns) - sparse.eye_array(unknowns, k=size)
-        forcing = np.zeros(unknowns)
-        rows, columns, entries = [np.empty(0, int)], [np.empty(0, int)], [np.empty(0)]
-        for slot, partial in zip(grid.slots, partials, strict=True):
-            if slot.column < size:
-                later = np.arange(slot.lag + 1, grid.count)
-                row = size * (later - slot.lag - 1) + slot.column
-                forcing[row] += grid.step * partial[size, later]
-                for state in range(size):
-                    rows.append(row)
-                    columns.append(size * later + state)
-                    entries.append(grid.step * partial[state, later])
-        places = np.concatenate(rows), np.concatenate(columns)
-        system = system - sparse.coo_array((np.concatenate(entries), places), shape=system.shape)
-        return spsolve_triangular(sparse.csc_matrix(system), forcing, lower=False).reshape(grid.count, size)
+    A price is what a value adds to the cost of the steps that read it, and to what they leave at its prices.
+    """
+    size, vector = len(grid.read), grid.packed(run.left, run.controls)
+    slopes = np.zeros(len(vector))
+    prices = slopes[: run.left.size].reshape(run.left.shape)
+    for steps in grid.blocks[::-1]:
+        places, own = grid.places[steps][::-1], prices[steps][::-1]
+        inputs = np.hstack([own[:, size:], vector[places], grid.data[steps][::-1]])
+        found = np.hstack(
+            [each.full().T for each in repeated(grid.one.backward, len(own), True)(own[0, :size], inputs.T)]
+        )
+        np.add.at(slopes, places, found)
+    return slopes[run.left.size :][: run.controls.size].reshape(run.controls.shape), prices
 
 
-def descended(grid: Discretised, start: Trial, max_iterations: int) -> Trial:
+def best_response(grid: Grid, run: Run) -> Array:
+    """The control that minimises the Hamiltonian, given the costates of this run."""
+    curvature, reads = np.zeros(run.controls.shape), grid.packed(run.left, run.controls)[grid.places]
+    by_term = repeated(grid.one.curvature, grid.count)(reads.T, grid.data.T).full()
+    for term, own in zip(grid.formulas.controls, by_term, strict=True):
+        if term.is_Symbol:
+            curvature[:, grid.control_names.index(term.name)] = grid.step * own
+    if not (curvature > 0).all():
+        raise InputError("The sweep needs a cost that is convex in each control, such as u**2.")
+    return np.clip(run.controls - slope_and_prices(grid, run)[0] / curvature, grid.low, grid.high)
+
+
+def descended(grid: Grid, start: Trial, max_iterations: int) -> Trial:
     """A cheaper control, by quasi-Newton steps. It ignores the limits.
 
     Every path that it tries is a true run of the model, so it is sure-footed where an outbreak grows by many orders of
     magnitude. The last digits are left to the two solvers.
     """
-    conditions = Conditions(grid)
-    shape = grid.count, len(grid.low)
-    unit = grid.step * np.abs(grid.costs(start.table)).sum() or 1.0
-    spans = np.where(np.isfinite(grid.high - grid.low) & (grid.high > grid.low), grid.high - grid.low, 1.0)
+    unit, spans = np.abs(start.run.costs).sum() or 1.0, grid.units(start.run.controls)
     best = start
 
     def cost_and_slope(scaled: Array) -> tuple[float, Array]:
         nonlocal best
-        here = trial(grid, np.clip(scaled.reshape(shape) * spans, grid.low, grid.high))
+        here = trial(grid, np.clip(scaled.reshape(grid.count, -1) * spans, grid.low, grid.high))
         if not np.isfinite(here.cost):
             return 1e3, np.zeros(scaled.size)  # above any arcsinh, so the step is shortened
         if (here.goes_negative, here.cost) < (best.goes_negative, best.cost):
             best = here
-        slope = grid.step * conditions.slope(here.table) * spans
+        slope = slope_and_prices(grid, here.run)[0] * spans
         # Costs can differ by many orders of magnitude. The arcsinh tames them as a logarithm would, and takes any sign.
         return np.arcsinh(here.cost / unit), (slope / np.hypot(here.cost, unit)).ravel()
 
     with np.errstate(all="ignore"):
         optimize.minimize(
             cost_and_slope,
-            (start.table[:-1, grid.size :] / spans).ravel(),
+            (start.run.controls / spans).ravel(),
             jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds(np.tile(grid.low / spans, grid.count), np.tile(grid.high / spans, grid.count)),

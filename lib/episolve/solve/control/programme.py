@@ -3,14 +3,13 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
-import sympy as sp
 
-from episolve.solve.control.problem import Discretised, Policy
+from episolve.solve.control.grid import Grid, Run
+from episolve.solve.control.stepping import repeated
 from episolve.solve.inputs import Array
 
 _ONE_AT_A_TIME = threading.Lock()  # IPOPT's linear solver keeps its state in the process
@@ -18,11 +17,12 @@ _COST_SIZE = 100  # of the scaled cost
 _POLISHING_ROUNDS = 8
 _POLISHING_ITERATIONS = 12
 _NOBODY = 1e-30  # of the largest state: what rounding leaves in a compartment that stays empty
+# Of a state's size. On its way IPOPT could take an outbreak below 0, where it grows without limit and pays.
+_GUARD = -1e-4
 _ROUNDING = 1e-13  # of a scaled unknown
 
 
 class Settings(NamedTuple):
-    scheme: str
     tolerance: float
     max_iterations: int
     barrier: float = 1e-3  # how hard IPOPT at first pushes the unknowns off their bounds
@@ -37,78 +37,108 @@ class _Point(NamedTuple):
     status: dict[str, Any]
 
 
-class Programme:
-    """The unknowns are the states and the controls of every step. `table` is the path to scale by and start from."""
+class Answer(NamedTuple):
+    """`prices` are the multipliers of the steps' equations, so they allow for the limits. `fault` is IPOPT's word."""
 
-    def __init__(self, grid: Discretised, table: Array, settings: Settings) -> None:
+    run: Run
+    prices: Array
+    iterations: int
+    fault: str
+
+
+class Programme:
+    """The unknowns are what every step leaves, and the controls. `run` is the path to scale by and start from."""
+
+    def __init__(self, grid: Grid, run: Run, settings: Settings) -> None:
+        self.grid, self.sizes, self._settings = grid, sizes_of(grid, run), settings
+        one, states = grid.one, grid.formulas.states
+        self._cost_unit = float(self.sizes[-1]) / _COST_SIZE
+        self._left_units = self.sizes[[*range(len(states)), *grid.formulas.remembered * one.stages]]
+        control_units = grid.units(run.controls)
+        self._units = np.append(np.tile(self._left_units, grid.count), np.tile(control_units, grid.count))
+        self._first = np.append(run.left, run.controls) / self._units
+
+        # A limit on one state is a bound at the end of each step, which IPOPT never crosses on its way to the optimum.
+        lowest, kept = np.full(run.left.shape, -np.inf), np.ones(len(one.limit_of), dtype=bool)
+        lowest[:, np.flatnonzero((run.left[:, : len(states)] >= 0).all(axis=0) & _stays_positive(grid))] = _GUARD
+        limit_units = np.ones(len(kept))
+        for k, limit in enumerate(grid.formulas.limits):
+            own = np.flatnonzero(np.equal(one.limit_of, k))
+            limit_units[own] = np.abs(run.limits[:, own]).max() or 1.0
+            if limit in states:
+                lowest[:, states.index(limit)], kept[own[-1]] = 0.0, False
+        slack = np.zeros(grid.count * kept.sum())
+        low, high = (np.tile(bound / control_units, grid.count) for bound in (grid.low, grid.high))
+        self._low = np.concatenate([lowest.ravel(), low, np.zeros(lowest.size), slack])
+        self._high = np.concatenate([np.full(lowest.size, np.inf), high, np.zeros(lowest.size), slack + np.inf])
+        self._formulas, self._derivatives = self._assembled(kept, limit_units)
+
+    def _assembled(self, kept: Any, limit_units: Array) -> tuple[dict[str, Any], dict[str, Any]]:
+        """The programme, and its derivatives put together from those of one step.
+
+        CasADi could find them itself, but in a time that grows with the square of the steps.
+        """
         import casadi
 
-        self.grid = grid
-        # A state that no formula reads, such as a running total, follows from the rest. It is no unknown.
-        self._read = sorted({slot.column for slot in grid.slots if slot.column < grid.size})
-        self.sizes = sizes_of(grid, table)
-        self._cost_unit = float(self.sizes[-1]) / _COST_SIZE
-        units = self.sizes[self._read]
+        grid, one, size = self.grid, self.grid.one, len(self._first)
+        width, outputs = len(self._left_units), one.outputs.numel()
+        places, steps = grid.places.ravel(), np.arange(grid.count)[:, None]
+        is_unknown = places < size
+        spread = _matrix(
+            np.flatnonzero(is_unknown), places[is_unknown], self._units[places[is_unknown]], (len(places), size)
+        )
+        history = grid.packed(np.zeros(size), np.empty(0))[places]
+        # `gather` takes all the steps' outputs to the constraints, and then the cost.
+        taken = [(steps * outputs + columns).ravel() for columns in (np.arange(width), width + np.flatnonzero(kept))]
+        factors = [np.tile(-1 / self._left_units, grid.count), np.tile(1 / limit_units[kept], grid.count)]
+        constraints = sum(map(len, taken))
+        gather = _matrix(
+            np.append(np.arange(constraints), np.full(grid.count, constraints)),
+            np.concatenate([*taken, (steps * outputs + outputs - 1).ravel()]),
+            np.concatenate([*factors, np.full(grid.count, 1 / self._cost_unit)]),
+            (constraints + 1, grid.count * outputs),
+        )
+        left = np.arange(grid.count * width)
+        own = _matrix(left, left, np.ones(len(left)), (constraints, size))
 
-        scaled = casadi.MX.sym("x", len(self._read), grid.count)
-        controls = casadi.MX.sym("u", len(grid.low), grid.count)
-        states = casadi.horzcat(grid.before[self._read], casadi.diag(casadi.DM(units)) @ scaled)
-        rows = {column: states[row, :] for row, column in enumerate(self._read)}
-        rows |= {grid.size + row: controls[row, :] for row in range(len(grid.low))}
-        ends = (0,) if settings.scheme == "euler" else (0, 1)
+        x, nothing = casadi.MX.sym("x", size), casadi.MX.sym("p", 0)
+        of_cost, multipliers = casadi.MX.sym("of_cost"), casadi.MX.sym("multipliers", constraints)
+        reads = casadi.reshape(spread @ x + history, -1, grid.count)
 
-        def gains(formulas: Sequence[sp.Expr]) -> Any:
-            return sum(_mapped(grid, formulas, rows, end) for end in ends) * (grid.step / len(ends))
+        def blocks(function: Any, *more: Any) -> Any:
+            """Each step's matrix, along the diagonal."""
+            pattern = casadi.diagcat(*[function.sparsity_out(0)] * grid.count)
+            return casadi.sparsity_cast(repeated(function, grid.count)(reads, grid.data.T, *more), pattern)
 
-        changes = gains([*(grid.rates[column] for column in self._read), grid.cost])
-        defects = casadi.diag(casadi.DM(1 / units)) @ (states[:, 1:] - states[:, :-1] - changes[:-1, :])
-
-        # A limit on one state is a bound, which IPOPT never crosses on its way to the optimum.
-        own = {slot.symbol: slot.column for slot in grid.slots if slot.lag == 0 and slot.column < grid.size}
-        lowest = np.full((grid.count, len(self._read)), -np.inf)
-        lowest[:, [self._read.index(own[limit]) for limit in grid.limits if limit in own]] = 0.0
-        slack = casadi.vertcat(*(_scaled_limit(grid, limit, table, rows) for limit in grid.limits if limit not in own))
-
-        unknowns = casadi.vertcat(casadi.vec(scaled), casadi.vec(controls))
-        self._formulas = {
-            "x": unknowns,
-            "f": casadi.sum2(changes[-1, :]) / self._cost_unit,
-            "g": casadi.vertcat(casadi.vec(defects), slack),
+        values = gather @ casadi.vec(repeated(one.values, grid.count)(reads, grid.data.T))
+        cost, defects = values[-1], values[:-1] + own @ x
+        weights = casadi.reshape(gather.T @ casadi.vertcat(multipliers, of_cost), -1, grid.count)
+        jacobian, hessian = blocks(one.jacobian), spread.T @ blocks(one.hessian, weights) @ spread
+        gradient = spread.T @ casadi.vec(repeated(one.gradient, grid.count)(reads, grid.data.T)) / self._cost_unit
+        return {"x": x, "f": cost, "g": defects}, {
+            "grad_f": casadi.Function("grad_f", [x, nothing], [cost, casadi.densify(gradient)]),
+            "jac_g": casadi.Function("jac_g", [x, nothing], [defects, gather[:-1, :] @ jacobian @ spread + own]),
+            "hess_lag": casadi.Function("hess_lag", [x, nothing, of_cost, multipliers], [casadi.triu(hessian)]),
         }
-        self._outputs = casadi.Function("path", [unknowns], [states, controls, gains(grid.rates)])
-        self._first = np.concatenate([(table[1:, self._read] / units).ravel(), table[:-1, grid.size :].ravel()])
-        self._controls = slice(lowest.size, len(self._first))
-        self._low = np.concatenate(
-            [lowest.ravel(), np.tile(grid.low, grid.count), np.zeros(lowest.size + slack.numel())]
-        )
-        self._high = np.concatenate(
-            [
-                np.full(lowest.size, np.inf),
-                np.tile(grid.high, grid.count),
-                np.zeros(lowest.size),
-                np.full(slack.numel(), np.inf),
-            ]
-        )
-        self._settings = settings
-        self._solver = self._ipopt(settings.max_iterations)
 
-    def solve(self) -> tuple[Policy, str]:
-        """IPOPT's answer, and its word for how it ended."""
-        found = self._run(self._solver, self._first, self._low, self._high)
-        status = found.status
+    def solve(self) -> Answer:
+        solver = self._ipopt(self._settings.max_iterations)
+        found = self._run(solver, self._first, self._low, self._high)
+        pressed = (self._low == _GUARD) & (found.values < _GUARD / 2)
+        if pressed.any():  # the model itself goes below 0, and the guard is no part of the problem
+            self._low[self._low == _GUARD] = -np.inf
+            found = self._run(solver, found.values[: len(self._first)], self._low, self._high)
+        status, grid = found.status, self.grid
         if status["success"]:
             found = self._polished(found)
-        return self._policy(found, status), status["return_status"]
+        left, controls = np.split(found.values[: len(self._first)] * self._units, [grid.count * len(self._left_units)])
+        controls = np.clip(controls.reshape(grid.count, -1), grid.low, grid.high)
+        run = grid.run(controls, left.reshape(grid.count, -1))
+        multipliers = found.multipliers[len(self._first) :][: left.size].reshape(grid.count, -1)
+        fault = "" if status["success"] else status["return_status"]
+        return Answer(run, -multipliers * self._cost_unit / self._left_units, status["iter_count"], fault)
 
-    def cost_of(self, table: Array) -> float:
-        """Of the controls of `table`, by this programme's scheme."""
-        low = self._low.copy()
-        high = self._high.copy()
-        low[self._controls] = high[self._controls] = table[:-1, self.grid.size :].ravel()
-        found = self._run(self._polisher(), self._first, low, high)
-        return found.cost * self._cost_unit if found.status["success"] else np.inf
-
-    def _ipopt(self, max_iterations: int, **derivatives: Any) -> Any:
+    def _ipopt(self, max_iterations: int) -> Any:
         import casadi
 
         ipopt = {
@@ -127,14 +157,10 @@ class Programme:
             "print_time": False,
             "show_eval_warnings": False,
             "calc_lam_p": False,
+            "no_nlp_grad": True,
         }
         with _ONE_AT_A_TIME:
-            return casadi.nlpsol("control", "ipopt", self._formulas, options | derivatives)
-
-    def _polisher(self) -> Any:
-        """A solver that gives up early. It shares the derivatives, which are slow to make."""
-        names = {"grad_f": "nlp_grad_f", "jac_g": "nlp_jac_g", "hess_lag": "nlp_hess_l"}
-        return self._ipopt(_POLISHING_ITERATIONS, **{key: self._solver.get_function(f) for key, f in names.items()})
+            return casadi.nlpsol("control", "ipopt", self._formulas, options | self._derivatives)
 
     def _run(self, solver: Any, first: Array, low: Array, high: Array) -> _Point:
         count = len(first)
@@ -150,7 +176,7 @@ class Programme:
         So solve again with no barrier: what presses on a bound is set to it, and the rest is free. If that guess was
         wrong, the answer shows where, and the next round mends it. If the rounds do not settle, `found` stands.
         """
-        solver = self._polisher()
+        solver = self._ipopt(_POLISHING_ITERATIONS)
         is_equation = self._low == self._high
         at_low = is_equation | (found.values - self._low < -found.multipliers)
         at_high = is_equation | (self._high - found.values < found.multipliers)
@@ -174,47 +200,26 @@ class Programme:
             at_high = (at_high | too_high) & ~pulled_in
         return found
 
-    def _policy(self, found: _Point, status: dict[str, Any]) -> Policy:
-        grid = self.grid
-        read, controls, gains = (output.full().T for output in self._outputs(found.values[: len(self._first)]))
-        states = np.cumsum([grid.before[: grid.size], *gains], axis=0)
-        states[:, self._read] = read
-        table = np.column_stack([states, np.vstack([controls, controls[-1]])])
-        # The costates are the multipliers of the steps' equations, so they allow for the limits too.
-        multipliers = found.multipliers[len(self._first) :][: read[1:].size].reshape(grid.count, -1)
-        costates = np.zeros((grid.count, grid.size))
-        costates[:, self._read] = -multipliers * self._cost_unit / self.sizes[self._read]
-        return grid.policy(table, found.cost * self._cost_unit, status["success"], status["iter_count"], costates)
+
+def sizes_of(grid: Grid, run: Run) -> Array:
+    """How large each state that is read gets along a `run`, and then the cost. Unscaled, they would fool IPOPT."""
+    sizes = np.abs(run.states[:, grid.read]).max(axis=0)
+    largest = sizes.max() or 1.0
+    return np.append(np.where(sizes > _NOBODY * largest, sizes, largest), np.abs(run.costs).sum() or 1.0)
 
 
-def sizes_of(grid: Discretised, table: Array) -> Array:
-    """How large each state gets along `table`, and then the cost. Unscaled, they would stall or fool IPOPT."""
-    sizes = np.abs(table[:, : grid.size]).max(axis=0)
-    is_read = np.isin(np.arange(grid.size), [slot.column for slot in grid.slots])
-    largest = sizes[is_read].max(initial=0) or 1.0
-    cost = grid.step * np.abs(grid.costs(table)).sum()
-    return np.append(np.where(is_read, np.where(sizes > _NOBODY * largest, sizes, largest), 1.0), cost or 1.0)
+def _stays_positive(grid: Grid) -> Any:
+    """For each state that is read, whether every flow out of it stops when it is empty."""
+    flows = [*zip(grid.model.flows, grid.model.rates, strict=True)]
+    return [
+        all(rate.xreplace({x: 0}) == 0 for flow, rate in flows if flow.source == x.name) for x in grid.formulas.states
+    ]
 
 
-def _mapped(grid: Discretised, formulas: Sequence[sp.Expr], rows: dict[int, Any], end: int) -> Any:
-    """The formulas (row) at the start (end=0) or end (end=1) of every step (column), as CasADi expressions."""
+def _matrix(rows: Any, columns: Any, entries: Array, shape: tuple[int, int]) -> Any:
     import casadi
 
-    symbols = [casadi.SX.sym("z") for _ in range(1 + len(grid.slots))]
-    functions = {name: getattr(casadi, name) for name in ("exp", "log", "sqrt", "sin", "cos", "tanh")}
-    functions |= {"min": lambda *terms: reduce(casadi.fmin, terms), "max": lambda *terms: reduce(casadi.fmax, terms)}
-    body = casadi.vertcat(*grid.function(formulas, [functions, "math"])(symbols[1:], symbols[0], []))
-    arguments = [grid.times[None, end : grid.count + end]]
-    for slot in grid.slots:
-        shift = end if slot.column < grid.size else 0
-        history = np.full((1, slot.lag), grid.before[slot.column])
-        arguments.append(casadi.horzcat(history, rows[slot.column])[shift : grid.count + shift])
-    return casadi.Function("formulas", symbols, [casadi.SX(body)]).map(grid.count)(*arguments)
-
-
-def _scaled_limit(grid: Discretised, limit: sp.Expr, table: Array, rows: dict[int, Any]) -> Any:
-    size = np.abs(grid.along(grid.function([limit]), table)).max() or 1.0
-    return _mapped(grid, [limit], rows, grid.end_of(limit)).T / size
+    return casadi.DM.triplet(rows.tolist(), columns.tolist(), casadi.DM(entries), *shape)
 
 
 @contextlib.contextmanager

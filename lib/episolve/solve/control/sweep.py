@@ -5,13 +5,13 @@ import warnings
 import numpy as np
 
 from episolve.model.errors import InputError
-from episolve.solve.control.conditions import Conditions, descended
+from episolve.solve.control.conditions import best_response, descended, slope_and_prices
 from episolve.solve.control.problem import ControlProblem, Policy
-from episolve.solve.control.replay import replayed
 from episolve.solve.control.rivals import best_constant, require_finite, trial
 from episolve.solve.doubts import SolverWarning
 
 _LEAST_DAMPING = 1e-12
+_WIDEST = 100  # times the largest control. A wider range says nothing of its size
 _PATIENCE = 300  # iterations. A sweep that needs more is crawling along a narrow valley
 
 
@@ -28,7 +28,7 @@ def solve_by_sweep(
         The largest share of the way that a control moves towards the control law. It is halved while the cost would
         rise.
     tolerance : float, default 1e-7
-        It stops when the law would change no control by more than this, in the control's unit.
+        It stops when the law would change no control by more than this share of its range.
     max_iterations : int, default 2000
         It gives up after so many.
 
@@ -40,7 +40,7 @@ def solve_by_sweep(
     Warns
     -----
     SolverWarning
-        If it does not converge, or a replay at finer steps does not bear the result out.
+        If it does not converge, or a compartment goes below 0.
 
     References
     ----------
@@ -60,19 +60,24 @@ def solve_by_sweep(
         raise InputError("The sweep cannot hold state constraints: use solve_by_transcription.")
     if not 0 < damping <= 1:
         raise InputError(f"damping must lie in (0, 1], not {damping}.")
-    grid = problem._grid
-    conditions = Conditions(grid)
-    now = require_finite(grid, best_constant(grid))  # the cost only falls from here
+    if not 0 < tolerance < 1:
+        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance}.")
+    grid, now = best_constant(problem._grid)
+    now = require_finite(grid, now)  # the cost only falls from here
     part = damping
     iteration = 0
     while iteration < max_iterations and part > _LEAST_DAMPING:
         iteration += 1
         if iteration % _PATIENCE == 0:
             now = descended(grid, now, _PATIENCE)
-        controls = now.table[:-1, grid.size :]
-        change = conditions.best_response(now.table) - controls
-        if np.abs(change).max() <= tolerance:
-            return replayed(grid, grid.policy(now.table, now.cost, True, iteration, conditions.costates(now.table)))
+        controls = now.run.controls
+        change = best_response(grid, now.run) - controls
+        units = grid.units(controls) * min(_WIDEST * np.abs(controls / grid.units(controls)).max(), 1)
+        if (np.abs(change) <= tolerance * units).all():
+            if (finer := grid.refined(controls)) is grid:
+                return problem._policy(now.run, True, iteration, slope_and_prices(grid, now.run)[1])
+            grid, now = finer, trial(finer, controls)
+            continue
         while part > _LEAST_DAMPING:
             ahead = trial(grid, controls + part * change)
             if ahead.cost <= now.cost + 1e-14 * abs(now.cost):
@@ -81,4 +86,4 @@ def solve_by_sweep(
                 break
             part /= 2
     warnings.warn(f"The sweep did not converge in {iteration} iterations.", SolverWarning, stacklevel=2)
-    return grid.policy(now.table, now.cost, False, iteration)
+    return problem._policy(grid.refined(now.run.controls).run(now.run.controls), False, iteration)
