@@ -48,8 +48,8 @@ np.testing.assert_allclose(path["x"], 1 + t + np.maximum(t - 1, 0) ** 2 / 2 + np
 print(f"{path['x'][3]:.6f} against 37/6 = {37 / 6:.6f}")
 
 # %% [markdown]
-# Delaying a name delays all that it stands for. Here 100 doses a day are given for five days, and take effect a week
-# later. So nobody is protected on day 7, and 500 people are by day 12.
+# Delaying a name delays all that it stands for. Here 100 doses a day are given from day 0 for five days, and take
+# effect a week later. So nobody is protected on day 7, and 500 people are by day 12.
 
 # %%
 vaccine = Model(Flow(None, "V", "doses(t - 7)"), where={"doses": "100 * u"})
