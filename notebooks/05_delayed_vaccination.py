@@ -249,7 +249,8 @@ at_once = best_plan(vaccinated, cost, plan_values | {"tau": 0}, begin, 150)
 
 rounds = {"the last round": guesses.iloc[:, -1].loc[:60]}
 early = guesses.loc[:60, guesses.columns.isin([1, 10])].add_prefix("round ")
-panel = Plot("u, share of S a day", rounds, {"transcription": at_once["u"].loc[:60]}, early, x="day")
+at_noon = at_once["u"].loc[:59].rename(lambda day: day + 0.5)  # its control holds for a whole day
+panel = Plot("u, share of S a day", rounds, {"transcription": at_noon}, early, x="day")
 caption = "The guesses settle on the plan that the optimiser finds: vaccinate hard at once, and then ease off."
 report.figure("sweep", "The sweep, when a dose works at once", panel, caption=caption)
 
