@@ -124,7 +124,7 @@ def _days_held(
         return scheduled_days(last, origin) if are_month_ends(rows, origin) else np.minimum(steps, shortest)
     if read and shortest == 1:  # rows that are further apart have been summed or thinned since
         listed = dict(zip(_days_of(read["pooled"], origin), read["pooled"].values(), strict=True))
-        return np.array([listed.get(day, 1) for day in last])
+        return np.minimum([listed.get(day, 1) for day in last], np.diff(last, prepend=-np.inf)).astype(int)
     held, is_borne_out = days_held(last, counts, origin)
     # Rows that are left out by habit are in the next count. NaN says less, unless the counts are weekly or monthly.
     is_open = np.isin(last - 1, rows) & (held % 7 > 0) & (held > 1) & (held < 28)
