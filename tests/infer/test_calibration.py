@@ -23,6 +23,8 @@ def assert_calibrated(found, most=None):
 def test_one_trial_of_every_cell():
     found = pd.DataFrame([trial(cell, seed=0) for cell in CELLS]).astype(float)
     assert_calibrated(found)
+    by_noise = found[INTERVALS].groupby([noise for _, noise, _ in CELLS]).mean()
+    assert by_noise.drop(columns=["fit 1", "fit 2"]).min(axis=None) > 0.87
     assert found["Rt shown"][[schedule != "monthly" for schedule, _, _ in CELLS]].min() > 0.5
 
 

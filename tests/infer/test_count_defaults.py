@@ -75,7 +75,7 @@ def test_the_better_model_has_the_lower_cost(size):
     seen = noisy(CASES[:140], size)
     seen.iloc[70] *= 9
     fits = [fitted(seen, VALUES | {"gamma": gamma}) for gamma in (0.1, 0.15, 0.3)]
-    assert np.diff([found.cost for found in fits]).min() > 0
+    assert np.diff([found.cost for found in fits]).min() > 30
     assert np.diff([found.aic for found in fits]) == pytest.approx(np.diff([found.cost for found in fits]))
     assert profile(fits[0], "beta", [fits[0].params["beta"]])["cost"].iloc[0] == pytest.approx(fits[0].cost)
 

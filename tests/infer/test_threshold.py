@@ -211,14 +211,15 @@ def test_at_may_not_leave_out_those_whom_infection_needs(births):
     assert pytest.approx(6) == next_generation(model, params, at={"Sh": "Nh", "Sv": "Nv"}).R0
 
 
-def test_the_search_finds_the_endemic_state_of_three_age_groups():
-    contacts, flows = np.random.default_rng(0).uniform(1, 3, (3, 3)).round(2) / 3, [Flow(None, "S0", "mu * N")]
+@pytest.mark.parametrize("people", [4e7, 1.4e9])
+def test_the_search_finds_the_endemic_state_of_three_age_groups(people):
+    contacts, flows = np.random.default_rng(0).uniform(1, 3, (3, 3)) / 3, [Flow(None, "S0", "mu * N")]
     for i, row in enumerate(contacts):
         force = " + ".join(f"{rate:.3f} * I{j} / N" for j, rate in enumerate(row))
         flows += [Flow(f"S{i}", f"I{i}", f"S{i} * ({force})", True), Flow(f"I{i}", f"R{i}", f"0.5 * I{i}")]
         flows += [Flow(f"{x}{i}", None, f"mu * {x}{i}") for x in "SIR"]
         flows += [Flow(f"{x}{i}", f"{x}{i + 1}", f"{x}{i} / 7300") for x in "SIR" if i < 2]
-    model, params = Model(*flows), {"mu": 1 / 25550, "N": 4e7}
+    model, params = Model(*flows), {"mu": 1 / 25550, "N": people}
     assert next_generation(model, params).R0 > 1
     with pytest.warns(SolverWarning, match="may be incomplete"):
         assert len(equilibria(model, params).query("feasible and I0 > 0")) == 1

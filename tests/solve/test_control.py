@@ -113,6 +113,14 @@ def test_a_limit_holds_between_the_nodes(step):
     assert simulate(model, best.controls, start, 100, step=0.125)["I"].max() == pytest.approx(0.1, rel=0.005)
 
 
+@pytest.mark.filterwarnings("ignore:. is below 0")
+def test_so_it_does_where_one_part_a_step_is_exact():
+    """A ball is thrown up under a ceiling. Its parabolas need no finer steps, but their tops lie between the nodes."""
+    model, start = Model(Flow(None, "x", "y"), Flow(None, "y", "u")), {"y": 2}
+    best = solve_by_transcription(ControlProblem(model, {}, start, "0.01 * u**2 - x", 4, 2, "u", (-9, 9), ["1 - x"]))
+    assert simulate(model, best.controls, start, 4, step=0.01)["x"].max() == pytest.approx(1, abs=0.005)
+
+
 @pytest.mark.parametrize("unit", [1e-9, 1, 1e6])
 @pytest.mark.parametrize("solve", [solve_by_sweep, solve_by_transcription])
 def test_the_unit_of_a_control_does_not_matter(solve, unit):
