@@ -114,6 +114,13 @@ def test_the_new_york_timess_headers_say_that_it_holds_totals(table):
     assert read(path).sum().tolist() == [70, 1]
 
 
+def test_a_foreign_header_that_speaks_of_a_total_decides_what_the_values_leave_open(series):
+    rising, level = [229, 322, 400, 650, 888, 1128], [229, 150, 400, 180, 390, 120]
+    assert "may be daily" in refusal(series(casi=rising), columns="cases:casi")
+    for counts, total in ((rising, 1128), (level, sum(level))):
+        assert read(series(totale_casi=counts), columns="cases:totale_casi")["cases"].sum() == total
+
+
 def test_mondays_that_do_not_hold_their_weekends(table):
     days = DAYS[DAYS.day_of_week < 5]
     path = table(date=days, new_cases=poisson(300, len(days)))

@@ -211,9 +211,9 @@ def test_at_may_not_leave_out_those_whom_infection_needs(births):
     assert pytest.approx(6) == next_generation(model, params, at={"Sh": "Nh", "Sv": "Nv"}).R0
 
 
-@pytest.mark.parametrize("people", [4e7, 1.4e9])
-def test_the_search_finds_the_endemic_state_of_three_age_groups(people):
-    contacts, flows = np.random.default_rng(0).uniform(1, 3, (3, 3)) / 3, [Flow(None, "S0", "mu * N")]
+@pytest.mark.parametrize(("mixing", "people"), [(1, 1e6), (2, 4e7)])
+def test_the_search_finds_the_endemic_state_of_three_age_groups(mixing, people):
+    contacts, flows = np.random.default_rng(mixing).uniform(1, 3, (3, 3)) / 3, [Flow(None, "S0", "mu * N")]
     for i, row in enumerate(contacts):
         force = " + ".join(f"{rate:.3f} * I{j} / N" for j, rate in enumerate(row))
         flows += [Flow(f"S{i}", f"I{i}", f"S{i} * ({force})", True), Flow(f"I{i}", f"R{i}", f"0.5 * I{i}")]
@@ -222,4 +222,4 @@ def test_the_search_finds_the_endemic_state_of_three_age_groups(people):
     model, params = Model(*flows), {"mu": 1 / 25550, "N": people}
     assert next_generation(model, params).R0 > 1
     with pytest.warns(SolverWarning, match="may be incomplete"):
-        assert len(equilibria(model, params).query("feasible and I0 > 0")) == 1
+        assert len(equilibria(model, params, seed=1).query("feasible and I0 > 0")) == 1

@@ -23,8 +23,8 @@ def growth_rate(counts: pd.Series, *, gaps: str | None = None, method: str = "co
     Parameters
     ----------
     counts : Series
-        Counts by date, or by ``day`` as `simulate` gives it; any other rows are a day apart. A weekly row holds
-        the week that ends on its date.
+        Counts by date, or by ``day`` as `simulate` gives it, or a row a day. A weekly row holds the week that ends
+        on its date.
     gaps : {"unknown", "pooled", "zero"}, default None
         What became of the days without a count; see `reports`.
     method : {"counts", "logarithms"}, default "counts"
@@ -105,8 +105,8 @@ def doubling_time(counts: pd.Series, *, gaps: str | None = None, method: str = "
     Parameters
     ----------
     counts : Series
-        Counts by date, or by ``day`` as `simulate` gives it; any other rows are a day apart. A weekly row holds
-        the week that ends on its date.
+        Counts by date, or by ``day`` as `simulate` gives it, or a row a day. A weekly row holds the week that ends
+        on its date.
     gaps : {"unknown", "pooled", "zero"}, default None
         What became of the days without a count; see `reports`.
     method : {"counts", "logarithms"}, default "counts"

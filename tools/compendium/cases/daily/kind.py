@@ -11,6 +11,7 @@ from compendium.cases.parsing.dates import iso
 from compendium.cases.problems import CaseFileError, ReadingLog, listing, quoted
 from episolve.infer.counts.totals import is_running_total
 
+_OF_A_TOTAL = re.compile(r"total|cumul|kumul", re.IGNORECASE)  # in several languages, as in totale_casi
 _OF_A_WEEK = re.compile(r"week|(7|seven).?d|rolling|moving|trailing", re.IGNORECASE)
 
 
@@ -138,6 +139,8 @@ def _decide(choice: Choice, stated: bool | None, log: ReadingLog) -> Choice:
         choice.reason = "its name says so" if says_cumulative(column.header) is not None else "of the table's headers"
     elif looks is not None:
         choice.cumulative, choice.reason = (looks, "no daily counts rise so" if looks else "it rises and falls")
+    elif _OF_A_TOTAL.search(column.header) and not _Shape.of(column).often_falls:
+        choice.cumulative, choice.reason = True, "its name speaks of a total, and it seldom falls"
     elif not column.parts.any(axis=None):
         choice.cumulative, choice.reason = False, "zeros read the same either way"
     if looks is not None and looks != choice.cumulative:
