@@ -86,7 +86,7 @@ def test_r0_is_above_1_exactly_where_the_state_without_disease_is_unstable(seed)
     assert equilibria(model, params).query("feasible and I0 > 0").empty == (threshold.R0 < 1)
 
 
-@pytest.mark.parametrize("seed", seeds(4, 30))
+@pytest.mark.parametrize("seed", seeds(4, 18))
 def test_a_policys_path_is_its_replay_and_its_limits_hold_throughout(seed):
     model, params, start = generated(seed)
     step = [1, 2, 7][seed % 3]

@@ -72,7 +72,8 @@ def origin_of(index: pd.Index) -> pd.Timestamp | None:
 
 def dates_at(days: Any, origin: pd.Timestamp | None) -> pd.DatetimeIndex:
     """The dates of `days` counted from `origin`. Rows with no dates are given any, since only their spacing counts."""
-    return pd.DatetimeIndex((origin or pd.Timestamp("2000-01-03")) + np.asarray(days, "timedelta64[D]"), name="date")
+    first = pd.date_range(origin or "2000-01-03", periods=1).to_numpy()  # in the unit that pandas gives its own ranges
+    return pd.DatetimeIndex(first + np.asarray(days, "timedelta64[D]"), name="date")
 
 
 def are_month_ends(days: Any, origin: pd.Timestamp | None) -> bool:
