@@ -154,10 +154,8 @@ def _refuse_left_out(model: Model, state: State, given: Sequence[str]) -> None:
     reached = {*given, *ill}
     while more := {flow.target for flow in model.flows if flow.source and flow.source in reached} - reached:
         reached |= more
-    apart = ({*model.compartments} - reached) | {flow.target for flow in model.flows if not flow.source} - {
-        *given,
-        *ill,
-    }
+    born = {flow.target for flow in model.flows if not flow.source}
+    apart = ({*model.compartments} - reached) | (born - {*given, *ill})
     infections = [rate for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
     for x in (x for x in state if x.name in apart):
         needing = [rate for rate in infections if rate.has(x) and rate.xreplace({x: sp.S.Zero}) == 0]

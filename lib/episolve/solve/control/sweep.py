@@ -9,6 +9,7 @@ from episolve.solve.control.conditions import best_response, descended, slope_an
 from episolve.solve.control.problem import ControlProblem, Policy
 from episolve.solve.control.rivals import best_constant, require_finite, trial
 from episolve.solve.doubts import SolverWarning
+from episolve.solve.engines import check_tolerance
 
 _LEAST_DAMPING = 1e-12
 _WIDEST = 100  # times the largest control. A wider range says nothing of its size
@@ -60,8 +61,7 @@ def solve_by_sweep(
         raise InputError("The sweep cannot hold state constraints: use solve_by_transcription.")
     if not 0 < damping <= 1:
         raise InputError(f"damping must lie in (0, 1], not {damping}.")
-    if not 0 < tolerance < 1:
-        raise InputError(f"tolerance must lie between 0 and 1, not {tolerance}.")
+    check_tolerance(tolerance)
     grid, now = best_constant(problem._grid)
     now = require_finite(grid, now)  # the cost only falls from here
     part = damping
@@ -72,8 +72,9 @@ def solve_by_sweep(
             now = descended(grid, now, _PATIENCE)
         controls = now.run.controls
         change = best_response(grid, now.run) - controls
-        units = grid.units(controls) * min(_WIDEST * np.abs(controls / grid.units(controls)).max(), 1)
-        if (np.abs(change) <= tolerance * units).all():
+        units = grid.units(controls)
+        share_used = min(_WIDEST * np.abs(controls / units).max(), 1)
+        if (np.abs(change) <= tolerance * (units * share_used)).all():
             if (finer := grid.refined(controls)) is grid:
                 return problem._policy(now.run, True, iteration, slope_and_prices(grid, now.run)[1])
             grid, now = finer, trial(finer, controls)

@@ -122,7 +122,8 @@ def _rises_by(total: Reported, day: Reported) -> bool:
 
 def _decide(choice: Choice, stated: bool | None, log: ReadingLog) -> Choice:
     column = choice.column
-    looks, says = _Shape.of(column).cumulative, column.says_cumulative
+    shape = _Shape.of(column)
+    looks, says = shape.cumulative, column.says_cumulative
     if stated is not None:
         choice.cumulative, choice.reason = stated, "you said so"
     elif choice.cumulative is not None:
@@ -139,7 +140,7 @@ def _decide(choice: Choice, stated: bool | None, log: ReadingLog) -> Choice:
         choice.reason = "its name says so" if says_cumulative(column.header) is not None else "of the table's headers"
     elif looks is not None:
         choice.cumulative, choice.reason = (looks, "no daily counts rise so" if looks else "it rises and falls")
-    elif _OF_A_TOTAL.search(column.header) and not _Shape.of(column).often_falls:
+    elif _OF_A_TOTAL.search(column.header) and not shape.often_falls:
         choice.cumulative, choice.reason = True, "its name speaks of a total, and it seldom falls"
     elif not column.parts.any(axis=None):
         choice.cumulative, choice.reason = False, "zeros read the same either way"
