@@ -206,6 +206,9 @@ display(Markdown("\n".join([*grid, "", "These are the reasons for the failures."
 # standard. **Did it come true?** That can be asked only of a forecast. A forecast can follow from its model and still
 # be far from what happened.
 #
+# We also judge each result again with all of the paper's probable errata applied. A remedy of our own is no erratum,
+# and is named apart.
+#
 # The choice of results, readings and weights is *model-labelled*. That means that an AI language model made it, and has
 # nothing to do with the epidemic models. No author has reviewed it. [Claims](../docs/claims.md) has the rules. We
 # worked from scans of the text and saw no figure, so a slip may be the scan's, and a difference may be ours.
@@ -267,6 +270,10 @@ with capture_output():  # a picture to take away: the page shows the same as tex
     )
 
 # %%
+mended = (
+    results.reindex(columns=["outcome", "with_errata"]).replace("", np.nan).dropna().query("outcome != with_errata")
+)
+say(f"The errata change the outcome of {len(mended)} of these {len(results)} main results.")
 _ = scorecard()
 
 # %% [markdown]

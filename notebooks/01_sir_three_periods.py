@@ -93,6 +93,24 @@ line_list: bool = False  # whether each row is one case | - | - | setting
 # %% tags=["folded"]
 report = start("01_sir_three_periods", globals())
 
+report.require("N_1", above={"I0_1": I0_1})
+at_first = {"I0_2 + removed0_2": I0_2 + removed0_2, "I0_3 + removed0_3": I0_3 + removed0_3}
+for k, gamma in enumerate([gamma_1, gamma_2, gamma_3], start=1):
+    report.require(f"Td_{k}", above={f"gamma_{k}, with which eq 10 gives an R₀ of e¹⁰": np.log(2) / (10 * gamma)})
+if data:
+    report.require("N", above=at_first)
+else:
+    in_all = read_printed("iraq_2020_cumulative.csv")["confirmed"].iloc[-1]
+    since_2021 = read_printed("khalaf_appendix.csv", mend_values=mend_values)["infected"]
+    report.require("N", above=at_first | {"the cases that Iraq reported": in_all + since_2021.sum()})
+    latest = since_2021.index[-1] - pd.Timedelta(days=days_1 + days_2 + days_3 - 1)
+    report.require("days_3", at_most={"days_1, days_2 and the 769 days of the counts": 769 - days_1 - days_2})
+    report.require(
+        "first_day",
+        at_least={"the paper's first case": "2020-02-22"},
+        at_most={"days_1, days_2 and days_3, which must end within the counts": f"{latest:%Y-%m-%d}"},
+    )
+
 # %% [markdown]
 # ## The lesson
 #
@@ -199,10 +217,26 @@ all_year = Plot("active cases", {"model": year_ahead}, {"reported": what_came}, 
 caption = "The model is near the counts of June, and then leaves them far behind. Each grid line of (b) is ten times the last."
 report.figure("from_doubling", f"A forecast from a doubling time of {Td_3:g} days", in_june, all_year, caption=caption)
 
+# %% [markdown]
+# A run's highest value is its peak only if the curve has turned before the run ends. So `peak_of` runs for longer until
+# it has. Then it takes a closer look around that day, in case the outbreak is so fast that whole days would miss its top.
+
+
 # %%
-report.headline("peak from the doubling time of period 3", year_ahead.max(), "active cases")
-say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at **{year_ahead.max():,.0f}** active cases on
-    {day(year_ahead.idxmax())}. The reported peak of 2020 was **{reported_active[:"2020"].max():,.0f}**.""")
+def peak_of(model: Model, rates: dict, begin: dict, first_day: str | pd.Timestamp) -> tuple[float, pd.Timestamp]:
+    for days in (730, 7300, 73_000):
+        path = simulate(model, rates, begin, days).clip(lower=0)
+        if (top := path["I"].argmax()) < days:
+            looks_a_day = min(np.ceil(3 * rates["beta"] * begin["S"]), 10_000)
+            closer = simulate(model, rates, dict(path.iloc[max(top - 1, 0)]), days=2, step=1 / looks_a_day)
+            return closer["I"].max(), pd.Timestamp(first_day) + pd.Timedelta(days=top)
+    return np.nan, np.nan  # it is still rising after 200 years
+
+
+june_peak, peak_day = peak_of(sir, june_rates, june_people, "2020-06-02")
+report.headline("peak from the doubling time of period 3", june_peak, "active cases", ours=True)
+say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at **{june_peak:,.0f}** active cases on
+    {day(peak_day)}. The reported peak of 2020 was **{reported_active[:"2020"].max():,.0f}**.""")
 
 # %% [markdown]
 # At the paper's values this is close to its main result, a peak of about 3.5 million. The authors call it a prediction,
@@ -214,16 +248,10 @@ say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at
 # the *ratio* $\mathcal R_0$. So models that agree in June can disagree about the peak. Let us keep the doubling time,
 # and change how long a case lasts.
 
-
 # %%
-def forecast_from(model: Model, doubling_days: float, removal_days: float, begin: dict[str, float]) -> pd.Series:
-    rates = rates_for(doubling_days, 1 / removal_days, sum(begin.values()))
-    return simulate(model, rates, begin, days=365, first_day="2020-06-02")["I"]
-
-
 peaks_by_length = pd.Series(name="peak of the active cases", dtype=float).rename_axis("days that a case lasts")
 for length in (2, 5, 10, 15, 20):
-    peaks_by_length[length] = forecast_from(sir, Td_3, length, june_people).max()
+    peaks_by_length[length], _ = peak_of(sir, rates_for(Td_3, 1 / length, N), june_people, "2020-06-02")
 show(peaks_by_length, decimals=0, caption="The same doubling time, with five removal rates.")
 
 # %% [markdown]
@@ -319,7 +347,8 @@ say(f"""The second fit starts from {unreported.start["I"]:,.0f} active cases, an
 
 # %%
 def what_if(doubling_days: float, removal_days: float, model: Model, begin: dict, counts: pd.Series) -> Plot:
-    yours = forecast_from(model, doubling_days, removal_days, begin)
+    rates = rates_for(doubling_days, 1 / removal_days, sum(begin.values()))
+    yours = simulate(model, rates, begin, days=365, first_day="2020-06-02")["I"]
     return Plot("active cases", {"your rates": yours}, {"reported": counts}, log=True, limits=(100, None))
 
 
@@ -366,7 +395,8 @@ report.parameter_table()
 
 # %% tags=["takeaway"]
 period = pd.Index([1, 2, 3], name="period")
-susceptible = [N_1 - I0_1, N - I0_2 - removed0_2, N - I0_2 - removed0_2]
+surplus = (3644 + 3508) - (402 + 1146)  # in period 3, since its printed S is period 2's
+susceptible = [N_1 - I0_1, N - I0_2 - removed0_2, N - I0_3 - removed0_3 + surplus]
 papers_start = pd.DataFrame({"S": susceptible, "I": [I0_1, I0_2, I0_3], "R": [0, removed0_2, removed0_3]}, period)
 papers_Td = pd.Series([Td_1, Td_2, Td_3], period)
 
@@ -384,7 +414,7 @@ def three_periods(days: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
     too_long = (
         f"days_1, days_2 and days_3 add up to {asked.sum()}, but the counts have {len(days)} days from first_day."
     )
-    if lengths.min() < 5 or (asked.sum() > len(days) and not data):
+    if lengths.min() < 5:
         raise InputError(too_long)
     if asked.sum() > len(days):
         say(f"{plain(too_long)} So **the periods are shortened** to {lengths[0]}, {lengths[1]} and {lengths[2]} days.")
@@ -415,7 +445,7 @@ else:
     report.table("counts", year_2020, rows=0)
 
 # %%
-if initial["S"].min() <= 0 or totals["cases"][periods[3][-1]] >= N:
+if data and (initial["S"].min() <= 0 or totals["cases"][periods[3][-1]] >= N):
     raise InputError("N and N_1, the people at risk, must exceed those who are infected or removed in their periods.")
 spans = pd.DataFrame([(dates[0], dates[-1]) for dates in periods.values()], period, ["first", "last"])
 show(spans.join(initial), caption="The three periods, and the people in each compartment as a period starts.")
@@ -466,10 +496,9 @@ growth = sp.expand(sir.equations["I"] / I).subs(S, sp.Symbol("N"))
 
 # %%
 def recipe(Td: pd.Series, gamma: pd.Series) -> pd.DataFrame:
+    """R₀ is left blank where γ is under a tenth of the growth rate, since eq 10 then gives over 20,000."""
     K = np.log(2) / Td
-    if not (gamma * 10 > K).all():
-        raise InputError("In one period γ is under a tenth of the growth rate, so eq 10 overflows. Check that period.")
-    R0 = np.exp(K / gamma)
+    R0 = np.exp(K / gamma.where(gamma * 10 > K))
     return pd.DataFrame({"Td": Td, "K": K, "gamma": gamma, "R0": R0, "beta": gamma * R0 / population})
 
 
@@ -602,12 +631,16 @@ claims.fold_details()
 
 
 # %%
-def run(k: int, rates: pd.Series | dict, days: int = 730, lead: int = 0) -> pd.DataFrame:
-    return simulate(sir, dict(rates), dict(initial.loc[k]), days, first_day=periods[k][0] - pd.Timedelta(days=lead))
+def run(k: int, rates: pd.Series | dict, days: int = 730, lead: int = 0, begin: pd.DataFrame = initial) -> pd.DataFrame:
+    return simulate(sir, dict(rates), dict(begin.loc[k]), days, first_day=periods[k][0] - pd.Timedelta(days=lead))
 
 
-def rmse(k: int, rates: pd.Series | dict, lead: int = 0) -> float:
-    misses = run(k, rates, len(periods[k]), lead)["I"] - active[periods[k]]
+def peak(k: int, rates: pd.Series | dict, begin: pd.DataFrame = initial) -> tuple[float, pd.Timestamp]:
+    return peak_of(sir, dict(rates), dict(begin.loc[k]), periods[k][0])
+
+
+def rmse(k: int, rates: pd.Series | dict, lead: int = 0, begin: pd.DataFrame = initial) -> float:
+    misses = run(k, rates, len(periods[k]), lead, begin)["I"] - active[periods[k]]
     return np.sqrt((misses**2).mean())
 
 
@@ -633,7 +666,7 @@ estimates = printed_rates | {"recipe": by_recipe[["beta", "gamma"]], "least squa
 
 # %%
 def against_counts(k: int, solid: list[str], dashed: list[str], lead: int = 0) -> Plot:
-    rates = {name: each.loc[k] for name, each in estimates.items()}
+    rates = {name: each.loc[k] for name, each in estimates.items() if each.loc[k].notna().all()}
     if lead:
         rates["least squares"] = least_squares(k, any_rate, lead).params
     curves = pd.DataFrame({name: run(k, each, len(periods[k]), lead)["I"] for name, each in rates.items()})
@@ -656,8 +689,12 @@ def improved_estimate(k: int, lead: int = 0) -> Plot:
 
 
 # %%
-def explained(k: int, rates: pd.Series | dict) -> float:
-    return 1 - rmse(k, rates) ** 2 / active[periods[k]].var(ddof=0)
+def explained(k: int, rates: pd.Series | dict, begin: pd.DataFrame = initial) -> float:
+    return 1 - rmse(k, rates, begin=begin) ** 2 / active[periods[k]].var(ddof=0)
+
+
+def closeness(k: int, rates: pd.DataFrame = improved, begin: pd.DataFrame = initial) -> dict[str, float]:
+    return {"improved": explained(k, rates.loc[k], begin), "first estimate": explained(k, first.loc[k], begin)}
 
 
 def half_as_fast(k: int) -> dict[str, float]:
@@ -674,9 +711,8 @@ def judge_fit(k: int) -> None:
         gain[f"t = {lead}"] = miss / rmse(k, first.loc[k], lead)
         for name, gamma in {"any rates": any_rate, "plausible rates": plausible}.items():
             gap[f"t = {lead}, {name}"] = miss / rmse(k, least_squares(k, gamma, lead).params, lead)
-    close = {"improved": explained(k, improved.loc[k]), "first estimate": explained(k, first.loc[k])}
     claims.foil({f"close_{k}": explained(k, half_as_fast(k))})
-    claims.test({f"close_{k}": close, f"improved_{k}": gain, f"optimum_{k}": gap})
+    claims.test({f"close_{k}": closeness(k), f"improved_{k}": gain, f"optimum_{k}": gap})
 
 
 # %%
@@ -716,7 +752,7 @@ caption = "The recipe, with no fitting, follows the rise and the turn. The turn 
 report.figure(3, "The first estimate, period 1", first_estimate(1), caption=caption)
 
 # %%
-peaks = {"first estimate": outbreak["I"].idxmax(), "improved": run(1, improved.loc[1])["I"].idxmax()}
+peaks = {"first estimate": peak(1, first.loc[1])[1], "improved": peak(1, improved.loc[1])[1]}
 claims.test(peak_1=peaks | {"the counts": active[periods[1]].idxmax()})
 
 # %%
@@ -823,12 +859,13 @@ def summary(k: int, name: str) -> dict[str, object]:
     row = {"period": k, "estimate": name, "RMSE": rmse(k, rates), "R²": explained(k, rates)}
     if name == "least squares" and not plausible[0] < rates["gamma"] < plausible[1]:
         return row
-    curve = run(k, rates)["I"]
-    return row | dict(rates[["beta", "gamma"]]) | {"peak": curve.max(), "peak date": curve.idxmax()}
+    return row | dict(rates[["beta", "gamma"]]) | dict(zip(["peak", "peak date"], peak(k, rates), strict=True))
 
 
 # %%
-compared = pd.DataFrame([summary(k, name) for k in period for name in estimates]).set_index(["period", "estimate"])
+compared = pd.DataFrame(
+    [summary(k, name) for k in period for name in estimates if estimates[name].loc[k].notna().all()]
+).set_index(["period", "estimate"])
 note = "How far each estimate misses the counts, with the first count at t = 0, and where it peaks. We leave out rates under which a case lasts less than 2 days or more than 28."
 report.table("fits", compared, note=note)
 
@@ -844,7 +881,7 @@ say("For comparison, a straight line through each period's counts has R² = {:.2
 # %%
 forecasts = {f"period {k}": run(k, improved.loc[k]) for k in (3, 2)}
 expected = pd.DataFrame({name: path["I"] for name, path in forecasts.items()})
-forecast, until = forecasts["period 3"]["I"], periods[3][0] + pd.Timedelta(days=425)
+until = periods[3][0] + pd.Timedelta(days=425)
 
 # %%
 curves = expected[:until].add_prefix("rates of ")
@@ -854,11 +891,16 @@ report.figure(15, "The long forecast against what happened", panel, caption=capt
 
 
 # %%
-def foreseen(curve: pd.Series) -> dict[str, object]:
-    return {"peak": curve.max(), "day of the peak": curve.idxmax(), "active on 7 July 2021": curve.asof("2021-07-07")}
+def foreseen(k: int, rates: pd.Series | dict, begin: pd.DataFrame = initial) -> dict[str, object]:
+    (height, date), curve = peak(k, rates, begin), run(k, rates, begin=begin)["I"].clip(lower=0)
+    return {"peak": height, "day of the peak": date, "active on 7 July 2021": curve.get("2021-07-07", np.nan)}
 
 
-by_run = pd.DataFrame(map(foreseen, (expected[name].dropna() for name in expected)), expected.columns)
+def both_runs(rates: pd.DataFrame = improved, begin: pd.DataFrame = initial) -> pd.DataFrame:
+    return pd.DataFrame([foreseen(k, rates.loc[k], begin) for k in (3, 2)], list(forecasts))
+
+
+by_run = both_runs()
 caption = "The paper says that its curve peaks in October or November and is gone by 7 July 2021. Our run that is down to a handful by then peaks in September."
 report.table("one_run", by_run.rename_axis("rates of"), decimals=0, caption=caption)
 
@@ -867,12 +909,18 @@ if not data:
     say(f"""7 July 2021 is day {(pd.Timestamp("2021-07-07") - periods[3][0]).days} of period 3's run. If that is where the
         figure's axis ends, the date may mean no more than that.""")
 
+
 # %%
-peak, month, left = (by_run[column] for column in by_run)
-slow_peak, slow_month, slow_left = foreseen(run(2, half_as_fast(2))["I"]).values()
-nearest_in_month = (month - pd.Timestamp("2020-11-01")).abs().idxmin()
+def of_forecast(runs: pd.DataFrame) -> dict[str, object]:
+    height, month, left = (runs[column] for column in runs)
+    away = (pd.to_datetime(month) - pd.Timestamp("2020-11-01")).abs()
+    same_run = left[away.idxmin()] if away.notna().any() else np.nan
+    return {"forecast_peak": height, "forecast_date": month, "forecast_end": left, "same_run": same_run}
+
+
+slow_peak, slow_month, slow_left = foreseen(2, half_as_fast(2)).values()
 claims.foil(forecast_peak=slow_peak, forecast_date=slow_month, forecast_end=slow_left, same_run=slow_left)
-claims.test(forecast_peak=peak, forecast_date=month, forecast_end=left, same_run=left[nearest_in_month])
+claims.test(of_forecast(by_run))
 
 # %% [markdown]
 # The paper also expects deaths and recoveries, and the model's $R$ holds both. We split it in the ratio of CER to RR,
@@ -880,15 +928,18 @@ claims.test(forecast_peak=peak, forecast_date=month, forecast_end=left, same_run
 
 
 # %%
-def deaths(k: int, once: bool = False) -> float:
-    CER, RR = removal.loc[periods[k]].mean()
-    path = forecasts[f"period {k}"]
-    return CER * path["I"].max() if once else path["R"].asof("2020-11-30") * CER / (CER + RR)
+def removed_by_november(k: int, rates: pd.DataFrame = improved, begin: pd.DataFrame = initial) -> float:
+    return run(k, rates.loc[k], begin=begin)["R"].get("2020-11-30", np.nan)
 
 
-claims.foil(forecast_deaths=forecasts["period 3"]["R"].asof("2020-11-30"))
-claims.test(forecast_deaths={f"period {k}": deaths(k) for k in (3, 2)}, recovered_total=9 * 30_000)
-claims.undo(forecast_deaths=deaths(3, once=True))
+def deaths(rates: pd.DataFrame = improved, begin: pd.DataFrame = initial) -> dict[str, float]:
+    means = {k: removal.loc[periods[k]].mean() for k in (3, 2)}
+    return {f"period {k}": removed_by_november(k, rates, begin) * each["CER"] / each.sum() for k, each in means.items()}
+
+
+claims.foil(forecast_deaths=removed_by_november(3))
+claims.test(forecast_deaths=deaths(), recovered_total=9 * 30_000)
+claims.undo(forecast_deaths=removal["CER"][periods[3]].mean() * by_run["peak"]["period 3"])
 
 # %% [markdown]
 # Whether a forecast follows from the model is one question, and whether it came true is another. The forecast uses
@@ -967,7 +1018,7 @@ def profile_of(k: int) -> pd.DataFrame:
     inside = np.geomspace(*profile_interval(found, "gamma"), 5)
     along = profile(found, "gamma", np.round([*np.geomspace(*plausible, profile_points), *inside], 6))
     along["growth a day"] = along["beta"] * initial["S"][k] - along.index
-    along["peak"] = [run(k, {"beta": b, "gamma": g}, 1500)["I"].max() for g, b in along["beta"].items()]
+    along["peak"] = [peak(k, {"beta": b, "gamma": g})[0] for g, b in along["beta"].items()]
     along["days to removal"] = 1 / along.index
     return along.round({"statistic": 3}).set_index("days to removal", drop=False)
 
@@ -1053,7 +1104,8 @@ report.figure(
 )
 
 # %%
-ends = {"removed on the last day": by_state["R"].loc[periods[3][-1]], "peak": by_state["I"].max()}
+ends = {"removed on the last day": by_state["R"].loc[periods[3][-1]]}
+ends["peak"] = {name: peak_of(sir, rates, june_start, periods[3][0])[0] for name, rates in rivals.items()}
 rival_fits = pd.DataFrame({"gamma": {name: rates["gamma"] for name, rates in rivals.items()}} | ends)
 reported_peak = active[periods[3][0] :].iloc[:213].max()  # in the paper, to the end of 2020
 rival_fits.loc["reported"] = [np.nan, both["R"].iloc[-1], reported_peak]
@@ -1081,14 +1133,46 @@ report.figure("contact", f"Transmission in the months from {day(periods[3][0])}"
 # The figure cannot say which factor of $\beta S$ fell. People may have met less, or far more of them may have been
 # infected than were reported, as the lesson shows. The share of cases that testing found may have changed too.
 #
+# ### With the errata, and at other values
+#
+# Would the main results stand once the [probable errata](../figures/01_sir_three_periods/errata.md) are applied? Only
+# one of them changes a run: it gives period 3 an $S(0)$ of its own. And could slightly different rates give the
+# forecast's month, its deaths or its end? We move one improved $\beta$ at a time until they do, and test the other
+# results there. The answers are in the two tables below.
+
+
+# %%
+def rates_with(beta_2_improved: float = beta_2_improved, beta_3_improved: float = beta_3_improved) -> pd.DataFrame:
+    return improved.assign(beta=[beta_1_improved, beta_2_improved, beta_3_improved])
+
+
+def deciding(begin: pd.DataFrame = initial, **changes: float) -> dict[str, object]:
+    rates = rates_with(**changes)
+    close = {f"close_{k}": closeness(k, rates, begin) for k in period}
+    return close | of_forecast(both_runs(rates, begin)) | {"forecast_deaths": deaths(rates, begin)}
+
+
+def growth_on_1_october(**changes: float) -> float:
+    """Of I in period 3's run, from the day before. It is 0 where the peak passes from September into October."""
+    return run(3, rates_with(**changes).loc[3])["I"].pct_change()["2020-10-01"]
+
+
+claims.with_errata(lambda: deciding(initial.assign(S=initial["S"] - [0, 0, surplus])))
+claims.tip("peak", growth_on_1_october, deciding)
+claims.tip("deaths", lambda **changes: deaths(rates_with(**changes))["period 2"], deciding)
+claims.tip("end", lambda **changes: run(2, rates_with(**changes).loc[2])["I"]["2021-07-07"], deciding)
+
+# %% [markdown]
 # ### The verdicts
 #
 # Here is what became of each main result, and why.
 
 # %%
-report.headline("peak of the forecast", forecast.max(), "active cases")
+rising = "it is still rising after 200 years"
+report.headline("peak of the forecast", by_run["peak"]["period 3"], "active cases", if_blank=rising)
 for k in period:
-    report.headline(f"R0 by the recipe, period {k}", by_recipe["R0"][k])
+    too_slow = "the measured removal rate is under a tenth of the growth rate"
+    report.headline(f"R0 by the recipe, period {k}", by_recipe["R0"][k], if_blank=too_slow)
 windows = spans.assign(R0=stated["R0"]).rename("period {}".format).rename_axis("label")
 report.table("windows", windows, rows=0)
 

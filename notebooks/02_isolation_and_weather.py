@@ -76,6 +76,8 @@ line_list: bool = False  # whether each row is one case | - | - | setting
 # %% tags=["folded"]
 report = start("02_isolation_and_weather", globals())
 
+report.require("C_before", at_least={"R_before + D_before": R_before + D_before})
+
 # %% [markdown]
 # ## The lesson
 #
@@ -139,7 +141,7 @@ more_isolated = cases_under(-isolation, growth, first_total)
 curves = {f"less isolation, y = +{isolation:g}": less_isolated, f"more isolation, y = −{isolation:g}": more_isolated}
 higher = less_isolated.iloc[-1] / reported.iloc[-1] - 1
 lower = 1 - more_isolated.iloc[-1] / reported.iloc[-1]
-note = f"By 15 May there are {higher:.0%} more cases with less isolation, and {lower:.1%} fewer with more."
+note = f"By 15 May there are {higher:z.0%} more cases with less isolation, and {lower:z.1%} fewer with more."
 report.figure("scenarios", "Two what-if scenarios", Plot("total cases", curves, {"reported": reported}), note=note)
 
 # %% [markdown]
@@ -267,15 +269,15 @@ def class_means_of(new_cases: np.ndarray, classes: pd.Series) -> pd.Series:
     return pd.Series(new_cases).groupby(classes.to_numpy()).mean()  # the mean within each class
 
 
-earlier_wind = iraq["wind"].rolling(5).sum().shift().dropna()  # the sum of the five days before
-wind_classes = 5 * np.ceil(earlier_wind / 5)  # a sum of 21 to 25 is in the class 25
+earlier_wind = iraq["wind"].rolling(window).sum().shift().dropna()  # the paper's window is 5 days
+wind_classes = wind_class * np.ceil(earlier_wind / wind_class)  # with its width of 5, a sum of 21 to 25 is in class 25
 each_day = reported.diff()[wind_classes.index].to_numpy()
 
 random = np.random.default_rng(seed)
 shuffles = pd.DataFrame([class_means_of(random.permutation(each_day), wind_classes) for _ in range(200)])
 by_chance = {"95% of the shuffles": (shuffles.quantile(0.025), shuffles.quantile(0.975))}
 seen = {"reported": class_means_of(each_day, wind_classes)}
-panel = Plot("mean new cases a day", points=seen, bands=by_chance, x="wind, summed over the five days before")
+panel = Plot("mean new cases a day", points=seen, bands=by_chance, x=f"wind, summed over the {window} days before")
 report.figure("wind_by_chance", "New cases by class of wind", panel, note="A dot inside the band could be chance.")
 
 # %% [markdown]
@@ -350,7 +352,7 @@ else:
     eve = pd.DataFrame([[C_before, R_before, D_before]], [pd.Timestamp("2020-03-16")], table_1.columns[:3])
     totals = pd.concat([eve, table_1[eve.columns]]).rename_axis("date")
     printed_effects = pd.Series({"wind": 1.28, "temp": 0.23})
-papers_classes = not data and [window, *width] == [5, 25, 10, 5, 10]
+as_in_paper = (width == [25, 10, 5, 10]) & (window == 5) & (not data)  # whether each factor has the paper's classes
 
 # %% [markdown]
 # The paper calls the active cases, $I = C - R - D$, inpatients.
@@ -613,7 +615,8 @@ normality = blocks.apply(lambda counts: stats.shapiro(counts).pvalue if counts.n
 report.table("normality", normality.rename_axis("block").to_frame("p"), rows=0)
 skewed = np.random.default_rng(seed).exponential(size=(max(permutations // 20, 100), block_days))
 power = (stats.shapiro(skewed, axis=1).pvalue < 0.05).mean()
-say(f"With {block_days} values, it rejects even exponential counts only {power:.0%} of the time.")
+say(f"""With {block_days} values, it rejects exponential counts, which are far from normal, {power:.0%} of the time.
+    {"So it can see little." if power < 0.5 else ""}""")
 claims.test(normal=normality.min())
 
 # %%
@@ -629,8 +632,6 @@ claims.fold_details()
 W = weather.rolling(window).sum().shift().reindex(observed.index)
 offset = pd.Series({"humidity": 0, "temp": 0, "wind": 0, "pressure": 5})  # pressure's classes end in 5
 classes = np.ceil((W - offset) / width - 1e-9) * width + offset
-if (few := classes.nunique() < 2).any():
-    raise InputError(f"All days fall in one class of {few.idxmax()}. Lower {few.idxmax()}_class.")
 
 # %% [markdown]
 # The paper says "the last 5 days", which may or may not include the day itself. So we slide the five days, and count how
@@ -645,10 +646,10 @@ def means_matched(gap: int) -> int:
     return int((np.floor(ours.reindex(theirs.index) + 0.5) == theirs).sum())
 
 
-if papers_classes:
+if as_in_paper.all():
     matched = pd.DataFrame({gap: [means_matched(gap)] for gap in range(10)}, ["printed means matched, of 32"])
-    note = "A column is the number of days by which the five days end before the day itself. One day matches best."
-    report.table("window_search", matched.rename_axis("days back"), note=note)
+    note = "A column is the number of days by which the five days end before the day itself."
+    report.table("window_search", matched.rename_axis("days back"), note=note, caption="One day matches best.")
 
 # %% [markdown]
 # **The classes of 17–21 March need the weather of 12–16 March, which is not printed.** The printed means include those
@@ -668,20 +669,23 @@ def means_under(choices: np.ndarray, limits: np.ndarray, counts: pd.Series, know
 
 # %%
 def fit_early_classes(factor: str) -> np.ndarray:
+    """From the paper's own counts and means, so that no parameter of ours moves the weather."""
+    counts = {"reported": printed(1)["new_cases"], "chance": printed(8)["cases"].diff().fillna(printed(1)["new_cases"])}
     reported, chance = (printed(number).set_index("factor").loc[factor] for number in (3, 9))
     limits = reported["hi"].to_numpy()
     choices, merit = np.array(list(product(limits, repeat=window))), 0
     for model, table in {"reported": reported, "chance": chance}.items():
-        miss = means_under(choices, limits, new_cases[model], classes[factor]) - table["mean_new_cases"].to_numpy()
+        miss = means_under(choices, limits, counts[model], classes[factor]) - table["mean_new_cases"].to_numpy()
         merit += (np.floor(miss + 0.5) == 0).sum(axis=1) - 1e-4 * np.abs(miss).sum(axis=1)
     return choices[np.round(merit, 9).argmax()]
 
 
 # %%
-all_classes, fitted_days = classes.copy(), papers_classes and early_days == "fitted"
+all_classes, fitted_days = classes.copy(), [each for each in factors if as_in_paper[each] and early_days == "fitted"]
+for factor in fitted_days:
+    all_classes.loc[classes.index[:window], factor] = fit_early_classes(factor)
 if fitted_days:
-    all_classes.iloc[:window] = np.column_stack([fit_early_classes(factor) for factor in factors])
-    early = all_classes[:window].astype(int).add_suffix(" †")
+    early = all_classes[fitted_days][:window].astype(int).add_suffix(" †")
     report.table("early_classes", early, note="The classes that best explain Tables 3 and 9.")
 claims.test(early_weather=None)
 
@@ -702,7 +706,7 @@ def class_means(counts: pd.Series, factor: str, chosen: pd.DataFrame = all_class
 means = {}
 for number, model in {3: "reported", 9: "chance"}.items():
     means[model] = pd.concat({factor: class_means(new_cases[model], factor) for factor in factors}, names=["factor"])
-    report.table(number, means[model], rows=9, note=f"Mean {model} cases by class. A class holds few days.")
+    report.table(number, means[model], rows=9, note=f"Mean {model} cases by class, and the days that each holds.")
     in_print = printed(number, as_text=True).astype({"hi": int}).set_index(["factor", "hi"])
     cells[number] = Cells(in_print[["mean_new_cases"]], means[model])
     claims.test({f"table_{number:02}": cells[number]})
@@ -728,7 +732,7 @@ moved = all_classes.copy()
 moved.loc[moved.index == "2020-04-13", "humidity"] += width["humidity"]
 claims.test(boundary_day=humidity_means(all_classes))
 claims.undo(boundary_day=humidity_means(moved))
-if fitted_days:
+if "humidity" in fitted_days:
     fourth = class_means(new_cases["reported"], "humidity", moved)["unrounded"][200]
     say(f"After the move, Table 3's mean for the humidity class 200 is {fourth:.1f}, where the paper prints 48.")
 
@@ -759,8 +763,11 @@ phi = {"recomputed": {}, "printed": {}}
 for (model, factor), number in table_of.items():
     phi["recomputed"][model, factor] = ours = transition(means[model]["unrounded"][factor])
     cells[number] = Cells(printed(number, as_text=True).set_index("state").rename(index=int, columns=int), ours)
-    applies = papers_classes and (model == "reported" or (alpha, block_days) == (0.9, 5))
+    applies = as_in_paper[factor] and (model == "reported" or (alpha, block_days) == (0.9, 5))
     phi["printed"][model, factor] = cells[number].printed.astype(float) if applies else ours
+if replaced := [str(number) for key, number in table_of.items() if phi["printed"][key] is phi["recomputed"][key]]:
+    say(f"""These printed tables are for other classes or counts than yours: {", ".join(replaced)}. So our own stand in for them
+        below, even under the reading “printed matrices”.""")
 
 # %%
 for (model, factor), number in table_of.items():
@@ -838,12 +845,13 @@ def caused(model: str, factor: str, source: str = matrices) -> pd.Series:
 # Here is one day worked through: the one on which the wind's effect is largest.
 
 # %%
-when = caused("reported", "wind").abs().idxmax()
+when = caused("reported", "wind")[window + 1 :].abs().idxmax()
 before, now = W["wind"].shift()[when], W["wind"][when]
 count, effect_of_day = change["C"][when], caused("reported", "wind")[when]
+slope = effect_of_day / abs(now - before) if effect_of_day else 0
 say(f"""On {day(when)} the wind's sum moves from {before:g} to {now:g}, so from class {classes["wind"].shift()[when]:g}
-    to class {classes["wind"][when]:g}. Table 6 gives the slope {effect_of_day / abs(now - before):.3f}. The day had
-    {count:g} new cases, so δ = {count:g} − {abs(now - before):g} × ({effect_of_day / abs(now - before):.3f}) =
+    to class {classes["wind"][when]:g}. Table 6 gives the slope {slope:.3f}. The day had
+    {count:g} new cases, so δ = {count:g} − {abs(now - before):g} × ({slope:.3f}) =
     **{count - effect_of_day:.1f}**. Where δ is negative, the slope credits the factor with more cases than
     there were. We keep it so, as the equation does.""")
 
@@ -875,24 +883,28 @@ for model, factor in effect.index[effect.isna()]:
 
 
 # %%
-def extreme(model: str, factor: str, pick: np.ufunc, sign: int = -1, total: str = "new") -> float:
-    """The least or the greatest final cases."""
+def extreme(
+    model: str, factor: str, pick: np.ufunc, sign: int = -1, total: str = "new", source: str = matrices
+) -> float:
+    """The least or the greatest final cases. There is none for a factor whose early classes we have not fitted."""
+    if factor not in fitted_days:
+        return np.nan
     limits = all_classes[factor][: window + 1].to_numpy()
     values = [np.arange(limit - width[factor], limit) + 1 for limit in limits[:-1]] + [W[factor].to_numpy()[[window]]]
-    best, slopes = np.zeros(len(values[0])), phi[matrices][model, factor].to_dict("index")
+    best, slopes = np.zeros(len(values[0])), phi[source][model, factor].to_dict("index")
     for k in range(1, len(limits)):
         added = sign * slopes[limits[k - 1]][limits[k]] * np.abs(values[k] - values[k - 1][:, None])
         gain = added if total == "new" else -np.log1p(-added / total_cases[model].iloc[k - 1])
         best = pick.reduce(best[:, None] + gain, axis=0)
-    final = states_without(model, factor, sign, total)["C"].iloc[-1]
+    final = states_without(model, factor, sign, total, source)["C"].iloc[-1]
     return final + best[0] if total == "new" else final * np.exp(best[0])
 
 
 # %%
-def reach(model: str, pick: np.ufunc, sign: int = -1) -> pd.DataFrame:
+def reach(model: str, pick: np.ufunc, sign: int = -1, source: str = matrices) -> pd.DataFrame:
     """That extreme as a change in per cent, for each factor and each total."""
     ends = {
-        f"over the {total} total": {factor: extreme(model, factor, pick, sign, total) for factor in factors}
+        f"over the {total} total": {factor: extreme(model, factor, pick, sign, total, source) for factor in factors}
         for total in ("reported", "new")
     }
     return 100 * (pd.DataFrame(ends) / total_cases[model].iloc[-1] - 1)
@@ -911,7 +923,7 @@ def daily_figure(number: int, model: str, factor: str) -> None:
     )
     gap = Plot("cases a day", stems={"difference": difference}, title="(b) Cases without it, minus reported")
     title = f"New cases with and without {name}{', chance-constrained' if model == 'chance' else ''}"
-    note = f"The counts with and without {name} differ on {(difference != 0).sum()} days, by up to {difference.abs().max():.0f} cases. Some days are higher and some lower."
+    note = f"Without {name}, the count is higher on {(difference > 0).sum()} days and lower on {(difference < 0).sum()}, by up to {difference.abs().max():.0f} cases."
     report.figure(number, title, pair, gap, height=3, note=note)
 
 
@@ -1037,15 +1049,24 @@ claims.test(
 # within the classes that we fitted to them. We also set it against the paper's own numbers for the wind, which we could
 # not check.
 
+
 # %%
-of_weather = pd.Series({"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)})
-found_sizes = [effects.abs().max(axis=None)]
-if fitted_days:
+def largest_of_weather(source: str, *found: float) -> pd.Series:
+    """`source` names the matrices for the unprinted days, and `found` are the sizes that leave those days out."""
     extremes = product(new_cases, (np.minimum, np.maximum), signs.values())
-    found_sizes += [reach(model, pick, sign).abs().max(axis=None) for model, pick, sign in extremes]
-of_weather = pd.concat([pd.Series({"the largest that we recompute": max(found_sizes)}), of_weather])
+    sizes = [reach(model, pick, sign, source).abs().max(axis=None) for model, pick, sign in extremes]
+    in_print = {"the printed percentages": 1.28, "the printed totals": 100 * (3346 / 3193 - 1)}
+    return pd.Series({"the largest that we recompute": pd.Series([*found, *sizes]).max()} | in_print)
+
+
+def of_isolation(weather: pd.Series, isolation: float = isolation) -> dict[str, object]:
+    up, down = (percent(states((1 + y) * rates["beta"])) for y in (isolation, -isolation))
+    return {"less_isolation": up, "more_isolation": down, "isolation_first": min(abs(up), abs(down)) / weather}
+
+
+of_weather = largest_of_weather(matrices, effects.abs().max(axis=None))
 claims.foil(isolation_first=abs(percent(actual)) / of_weather.min())
-claims.test(isolation_first=min(abs(percent(less)), abs(percent(more))) / of_weather)
+claims.test(isolation_first=of_isolation(of_weather)["isolation_first"])
 
 # %%
 claims.fold_details()
@@ -1062,7 +1083,7 @@ if fitted_days:
     low, high = (
         pd.concat({name: reach("reported", pick, sign).T for name, sign in signs.items()}) for pick in ends.values()
     )
-    ranges = low.map("{:+z.1f} to ".format) + high.map("{:+z.1f}".format)
+    ranges = low[fitted_days].map("{:+z.1f} to ".format) + high[fitted_days].map("{:+z.1f}".format)
     ranges = ranges.map(lambda text: f"from {text}".replace("-", "−")).rename(columns=words)
     note = "The change in final cases without each factor, in per cent, over all the values that the five days can take within their fitted classes."
     report.table("weather_ranges", ranges.rename_axis(["sign", "total"]), note=note)
@@ -1077,7 +1098,7 @@ if fitted_days:
     report.table("unprinted_days", spans.rename(words).rename_axis(["counts", "factor"]), rows=0)
 
 # %%
-if fitted_days:
+if "wind" in fitted_days:
     spans = pd.DataFrame(index=pd.MultiIndex.from_product([signs, ["new", "reported"]], names=["sign", "total"]))
     for name, pick in ends.items():
         spans[name] = [extreme("reported", "wind", pick, signs[sign], total) for sign, total in spans.index]
@@ -1118,7 +1139,7 @@ claims.test(noticeable=tests[["p, shuffled", "p, turned"]].min(axis=None))
 
 # %%
 if fitted_days:
-    with_early = pd.DataFrame({words[factor]: chance_tests(all_classes[factor]) for factor in factors}).T
+    with_early = pd.DataFrame({words[factor]: chance_tests(all_classes[factor]) for factor in fitted_days}).T
     caption = "With the first five days in their fitted classes †, humidity passes the shuffled test, but not the turned one. Those days began the outbreak, so their low counts need not be due to the weather."
     report.table("weather_tests_all_days", with_early.rename_axis("factor"), decimals=2, caption=caption)
 
@@ -1154,6 +1175,35 @@ report.figure(
 )
 
 # %% [markdown]
+# ### With the errata, and at other values
+#
+# Would the main results stand once the [probable errata](../figures/02_isolation_and_weather/errata.md) are applied?
+# They run the adjoints backward from the last day, as the lesson does, and mend some cells of Tables 5 and 11. We also
+# lower `isolation` until the weather could matter as much. The answers are in the two tables below.
+
+
+# %%
+def backward_gives_the_cases(last: float) -> bool:
+    """The corrected eq 17, from λ_C = `last` after the last day. The other adjoints end at 0, and so stay 0."""
+    worth = prices_under(0, relaxed, last)
+    read_back = 1 - worth.shift(-1, fill_value=last) / worth
+    return np.isclose(observed["C"].iloc[0] / (1 - read_back[1:]).prod(skipna=False), less["C"].iloc[-1])
+
+
+@claims.with_errata
+def corrected() -> dict[str, object]:
+    phi["corrected"] = phi["printed"] | {key: own[number] for key, number in table_of.items() if number in (5, 11)}
+    cases = product(table_of, signs.values(), ["new", "reported"], ["corrected", "recomputed"])
+    found = [abs(percent(states_without(*key, *reading), with_weather[key[0]])) for key, *reading in cases]
+    by_target = {target: backward_gives_the_cases(last) for target, last in zip(targets, (0, 0.001), strict=True)}
+    adjoint_claims = {"recursion": backward_gives_the_cases(0.001), "shooting": by_target}
+    return adjoint_claims | of_isolation(largest_of_weather("corrected", *found))
+
+
+deciding = partial(of_isolation, of_weather)
+claims.tip("isolation_first", lambda isolation: deciding(isolation=isolation)["isolation_first"].min(), deciding)
+
+# %% [markdown]
 # ### The verdicts
 #
 # Here is what became of each main result, and why.
@@ -1162,7 +1212,8 @@ report.figure(
 report.headline("cases with less isolation", percent(less), "% change")
 report.headline("cases with more isolation", percent(more), "% change")
 for factor in factors:
-    report.headline(f"cases without {words[factor]}", effect["reported", factor], "% change")
+    too_large = "its effect exceeds all the cases so far"
+    report.headline(f"cases without {words[factor]}", effect["reported", factor], "% change", if_blank=too_large)
 period = {"label": f"{len(observed)} days", "first": observed.index[0], "last": observed.index[-1], "R0": np.nan}
 report.table("windows", pd.DataFrame([period]), rows=0)
 

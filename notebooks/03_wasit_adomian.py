@@ -40,7 +40,7 @@ from numpy.polynomial.polynomial import polyval
 
 from compendium import read_printed, start
 from compendium.report import Bars, Cells, Diagram, Plot, equations, say, show
-from episolve import Flow, InputError, Model, simulate
+from episolve import Flow, Model, simulate
 from episolve.infer import next_generation
 from episolve.solve import SolverError, adomian_restarted, adomian_series, radius_of_convergence
 
@@ -88,6 +88,11 @@ engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
 # %% tags=["folded"]
 report = start("03_wasit_adomian", globals())
+
+others = V1_0 + V2_0 + E0 + Ia0 + Is0 + Q0 + D0 + H0 + recovered0
+report.require("N0", at_least={"all the people on day 0": S0 + others})
+MOST_RESTARTS = 100_000  # of one series, which then takes several seconds
+report.require("restarts_a_day", at_most={f"{MOST_RESTARTS:,} restarts over all the days": MOST_RESTARTS // days})
 
 # %% [markdown]
 # ## The lesson
@@ -234,7 +239,7 @@ fallback = "lsoda" if engine == "lsoda" else "auto"  # lets simulate choose a so
 terms = adomian_series(wasit, rates, initial, order=240)
 radius = radius_of_convergence(terms)
 
-reach = float(np.clip(1.5 * radius, 1e-3, days))  # we draw a little beyond the radius
+reach = float(np.fmin(1.5 * radius, days))  # we draw a little beyond the radius, if the terms show one
 near = simulate(wasit, rates, initial, reach, step=reach / 150, engine=fallback)["S"]
 sums = {f"order {k}": pd.Series(polyval(near.index, terms["S"][: k + 1]), near.index) for k in (3, 10, 40)}
 papers_cubic = read_printed("faisal_series.csv").set_index("compartment").loc["S"]
@@ -242,12 +247,12 @@ sums["printed cubic"] = pd.Series(polyval(near.index, papers_cubic), near.index)
 sums = {name: curve.where(curve.between(-near.max(), 3 * near.max())) for name, curve in sums.items()}
 
 # %%
-beyond = {"beyond the radius": (min(radius, reach), reach)}
+beyond = {"beyond the radius": (radius, reach)} if radius < reach else {}
 sizes = {"size of the coefficient": terms.abs().max(axis=1)[:41]}
-law = {f"r to the power −k, r = {radius:.2f} days": radius ** -pd.Series(np.arange(41.0))}
+law = {f"r to the power −k, r = {radius:.3g} days": radius ** -pd.Series(np.arange(41.0))} if radius < np.inf else {}
 report.figure(
     "radius",
-    f"No number of terms carries the series beyond {radius:.1f} days",
+    f"No number of terms carries the series beyond {radius:.2g} days" if law else "These terms show no radius",
     Plot(
         "susceptible people", {"S": near}, {}, sums, spans=beyond, x="day", limits=(0, 2 * near.max()), title="(a) Sums"
     ),
@@ -273,7 +278,7 @@ def outcome_of(model: Model, rates: dict[str, float], begin: dict[str, float], d
     return {"infectious on the last day": end["Ia"] + end["Is"], "all cases so far": end["cases"]}
 
 
-changes_of = {"the paper's values": {}, "no vaccination": {"p1": 0}, "no quarantine": {"gamma_s": 0, "gamma_a": 0}}
+changes_of = {"nothing switched off": {}, "no vaccination": {"p1": 0}, "no quarantine": {"gamma_s": 0, "gamma_a": 0}}
 compared = {name: outcome_of(wasit, rates | change, initial, days) for name, change in changes_of.items()}
 show(pd.DataFrame(compared).T, decimals=1, caption=f"The printed model after {days} days.")
 
@@ -354,10 +359,6 @@ report.parameter_table()
 # are the starting values and Table 2.
 
 # %% tags=["takeaway"]
-outside_S = {f"{x}(0)": people for x, people in initial.items() if x != "S" and people}
-if sum(outside_S.values()) >= N0:
-    listed = ", ".join(f"{name} = {people:,.0f}" for name, people in outside_S.items())
-    raise InputError(f"The population N0 is {N0:,.0f}, so it leaves nobody susceptible beside {listed}.")
 meanings = ["susceptible", "one dose", "two doses", "exposed", "infectious, no symptoms", "infectious, symptoms"]
 meanings += ["in quarantine", "dead", "in hospital", "recovered"]
 table_1 = pd.DataFrame({"meaning": meanings, "day 0": initial.values()}, pd.Index(initial, name="variable"))
@@ -415,10 +416,17 @@ equations({f"A_{k}": polynomial(wasit.formula("S * Is"), letters, k) for k in ra
 
 # %%
 slopes = {x: rate.subs(params) for x, rate in wasit.equations.items()}
-known = {x: [sp.Float(people)] for x, people in initial.items()}
-for k in range(2):
-    integrands = {x: polynomial(slope, known, k) for x, slope in slopes.items()}
-    known = {x: [*known[x], sp.Poly(integrands[x], t).integrate().as_expr()] for x in known}
+
+
+def worked(slopes: dict[str, sp.Expr], order: int) -> dict[str, list[sp.Expr]]:
+    known = {x: [sp.Float(people)] for x, people in initial.items()}
+    for k in range(order):
+        integrands = {x: polynomial(slope, known, k) for x, slope in slopes.items()}
+        known = {x: [*known[x], sp.Poly(integrands[x], t).integrate().as_expr()] for x in known}
+    return known
+
+
+known = worked(slopes, 2)
 
 # %%
 for x in ("S", "E"):
@@ -524,7 +532,7 @@ def restarted(per_day: float) -> pd.DataFrame | None:
 
 # %%
 for per_day in restarts_a_day * 2 ** np.arange(6):
-    if (path := restarted(int(per_day))) is not None:
+    if per_day * days <= MOST_RESTARTS and (path := restarted(int(per_day))) is not None:
         say(f"Restarted {per_day} times a day, the series of order {order} agrees with the integrator.")
         break
 
@@ -534,22 +542,27 @@ for per_day in restarts_a_day * 2 ** np.arange(6):
 
 
 # %%
-def days_followed(order: int, step: int = 1) -> int:
-    exact = simulate(wasit, params, initial, days, engine=fallback)
-    state, allowed = exact.iloc[0], 0.1 * exact.abs().max()
-    for reached in range(step, days + 1, step):
-        state = pd.Series(polyval(step, adomian_series(wasit, params, state.to_dict(), order=order)), exact.columns)
-        if not ((state - exact.iloc[reached]).abs() <= allowed).all():
-            return reached - step
-    return days
+def days_followed(order: int, step: int = 1, model: Model = wasit, values: dict = params) -> float:
+    series = partial(adomian_restarted, model, values, initial, order=order, step=step)
+    try:
+        sums = series(days - days % step)
+    except SolverError as blown_up:
+        sums = series(blown_up.time) if blown_up.time else pd.DataFrame([initial])
+    exact = simulate(model, values, initial, days, engine=fallback)
+    is_near = ((sums - exact.loc[sums.index]).abs() <= 0.1 * exact.abs().max()).all(axis=1)
+    return sums.index[is_near.cummin()][-1]
+
+
+def reach_of(radius: float, cubic_days: float) -> dict[str, float]:
+    return {"one series from day 0": np.minimum(radius / days, 1), "restarted": cubic_days / days}
 
 
 cubic_days, thirty_days = days_followed(3), days_followed(30)
 say(
-    f"Begun again each day, the cubic lasts {cubic_days} of the {days} days, and a series of order 30 lasts {thirty_days}."
+    f"Begun again each day, the cubic lasts {cubic_days:.0f} of the {days} days, and a series of order 30 lasts {thirty_days:.0f}."
 )
 claims.foil(reach=days_followed(3, step=5) / days)
-claims.test(reach={"one series from day 0": min(radius / days, 1), "restarted": cubic_days / days})
+claims.test(reach=reach_of(radius, cubic_days))
 claims.undo(reach=thirty_days / days)
 
 # %% [markdown]
@@ -562,7 +575,7 @@ with contextlib.suppress(SolverError):
     integrated = simulate(wasit, params, initial, days, step=0.2, engine=fallback)
     worst = ((in_fifths - integrated).abs().max() / integrated.abs().max()).max()
     say(
-        f"Begun again five times a day, the cubic is never off by more than {worst:.2%} of a compartment's highest value."
+        f"Begun again five times a day, the cubic is off by at most {100 * worst:.2g}% of a compartment's highest value."
     )
 
 # %%
@@ -607,7 +620,7 @@ course(4, ["Is", "Q", "D"], "D only ever gains, so it climbs on while the others
 # %%
 caption = "At Table 2's values V₁ follows S up and down. After a brief dip, both infectious curves rise and level off."
 course(5, ["S", "Is", "Ia", "V1", "R"], caption)
-claims.test(V1_stays=None, Is_falls=None, positive=path.min(axis=None) >= 0)
+claims.test(V1_stays=None, Is_falls=None, positive=(path.min() >= -1e-8 * path.abs().max(axis=None)).all())
 
 # %%
 claims.fold_details()
@@ -707,7 +720,7 @@ report.figure("quarantine", "Quarantine on and off, under four measures of infec
 
 # %%
 def infected(changes: dict[str, float], model: Model = wasit) -> pd.Series:
-    last_day = run(changes, model)[-1:]
+    last_day = run(changes, model)[-1:].clip(lower=0)
     return pd.Series({name: last_day.eval(formula).item() for name, formula in measures.items()})
 
 
@@ -730,22 +743,30 @@ as_worded = Model(*wasit.flows, Flow("Q", None, dying_in_Q.rate), where=mass_act
 all_ill = "Ia + Is + Q + H on the last day"
 ill_as_worded = infected({}, as_worded)[all_ill]
 say(f"""Without quarantine, {by_measure["no quarantine"][all_ill]:,.0f} people are ill on the last day. With it there are
-    {by_measure["Table 2"][all_ill]:,.0f} as printed, and {ill_as_worded:,.0f} if those in Q die at the rate d. That rate is
-    {d:g} a day, so the last number is low because people in quarantine soon die.""")
+    {by_measure["Table 2"][all_ill]:,.0f} as printed, and {ill_as_worded:,.0f} if those in Q die at the rate d, which is
+    {d:g} a day. {report.of_the_paper("So the last number is low because people in quarantine soon die.")}""")
 
 
 # %%
-def fall(with_it: pd.Series, without: str) -> pd.Series:
-    return 1 - with_it / by_measure[without].replace(0, np.nan)
+def fall(with_it: pd.Series, without: pd.Series) -> pd.Series:
+    """There is no share where next to nobody is infected without the measure, since that would be rounding."""
+    return 1 - with_it / without.where(without > 1e-6)
 
 
-feeble = infected({"gamma_s": gamma_s / 1000, "gamma_a": gamma_a / 1000})
-claims.foil(quarantine=fall(feeble, "no quarantine").max(), neither=fall(feeble, "neither").max())
-by_quarantine = fall(by_measure["Table 2"], "no quarantine")
-by_both = fall(by_measure["Table 2"], "neither")
-for falls, without in [(by_quarantine, "no quarantine"), (by_both, "neither")]:
-    falls[f"{all_ill}, if Q dies at d"] = fall(ill_as_worded, without)[all_ill]
-claims.test(quarantine=by_quarantine, neither=by_both, fewer_at_large=by_quarantine.iloc[0])
+def of_quarantine(model: Model = wasit, worded: Model = as_worded, **changes: float) -> dict[str, pd.Series]:
+    falls = {}
+    for claim, switch in {"quarantine": "no quarantine", "neither": "neither"}.items():
+        without = infected(changes | switches[switch], model)
+        falls[claim] = fall(infected(changes, model), without)
+        falls[claim][f"{all_ill}, if Q dies at d"] = fall(infected(changes, worded), without)[all_ill]
+    return falls
+
+
+feeble, falls = infected({"gamma_s": gamma_s / 1000, "gamma_a": gamma_a / 1000}), of_quarantine()
+claims.foil(
+    quarantine=fall(feeble, by_measure["no quarantine"]).max(), neither=fall(feeble, by_measure["neither"]).max()
+)
+claims.test(falls, fewer_at_large=falls["quarantine"].iloc[0])
 
 # %% [markdown]
 # Does the fall come from isolating people, or only from counting them elsewhere? To find out, we let those in quarantine
@@ -753,20 +774,27 @@ claims.test(quarantine=by_quarantine, neither=by_both, fewer_at_large=by_quarant
 
 # %%
 leaky = Model(*wasit.flows, where={"force": f"{mass_action['force']} + (1 - psi * xi) * alpha_a * Q"})
-claims.test(isolates_nobody=fall(infected({}, leaky), "no quarantine").iloc[0])
+claims.test(isolates_nobody=fall(infected({}, leaky), by_measure["no quarantine"]).iloc[0])
 
 # %% [markdown]
 # Vaccination fails under every measure. The printed series of $V_1$ suggests $p_1 = 0.5$, so we try that rate too. Then
 # we mend just one flow, so that first doses leave $S$.
 
+
 # %%
-by_vaccination = fall(by_measure["Table 2"], "no vaccination")
-by_vaccination["Ia + Is on the last day, with p₁ = 0.5"] = fall(infected({"p1": 0.5}), "no vaccination").iloc[0]
+def of_vaccination(model: Model = wasit, **changes: float) -> pd.Series:
+    without = infected(changes | no_vaccination, model)
+    falls = fall(infected(changes, model), without)
+    falls["Ia + Is on the last day, with p₁ = 0.5"] = fall(infected(changes | {"p1": 0.5}, model), without).iloc[0]
+    return falls
+
+
+unvaccinated = by_measure["no vaccination"]
 other_flows = [flow for flow in wasit.flows if flow != unmatched["first doses never leave S"]]
 doses_leave_S = Model(*other_flows, first_doses, where=mass_action)
-claims.foil(vaccination=fall(infected({"eta1": 0, "eta2": 0}), "no vaccination").max())
-claims.test(vaccination=by_vaccination)
-claims.undo(vaccination=fall(infected({"p1": 0.5}, doses_leave_S), "no vaccination").iloc[0])
+claims.foil(vaccination=fall(infected({"eta1": 0, "eta2": 0}), unvaccinated).max())
+claims.test(vaccination=of_vaccination())
+claims.undo(vaccination=fall(infected({"p1": 0.5}, doses_leave_S), unvaccinated).iloc[0])
 
 # %% [markdown]
 # Last, we throw the same switches in our two other versions of the model. Quarantine raises the printed $D$, which
@@ -777,7 +805,11 @@ claims.undo(vaccination=fall(infected({"p1": 0.5}, doses_leave_S), "no vaccinati
 # %%
 def outcome(model: Model, begin: dict[str, float], changes: dict[str, float]) -> dict[str, float]:
     end = run(changes, model, begin).iloc[-1]
-    return {"cases": end["cases"], "infectious at the end": round(end["Ia"] + end["Is"], 6), "D at the end": end["D"]}
+    return {
+        "cases": end["cases"],
+        "infectious at the end": round(end["Ia"] + end["Is"], 6) + 0,
+        "D at the end": end["D"],
+    }
 
 
 # %%
@@ -794,14 +826,60 @@ claims.fold_details()
 # %% [markdown]
 # These verdicts are about this model. They say nothing against real vaccines or real quarantine.
 #
+# ### With the errata, and at other values
+#
+# Would the main results stand once the [probable errata](../figures/03_wasit_adomian/errata.md) are applied? We test
+# the corrected equations with $\Lambda = \mu N(0)$, and hold the corrected series to the paper's own recursion. The
+# starting values and the other rates stay as printed. Then we ask whether any rate of first doses would make
+# vaccination work in the printed model, and how slow a quarantine may be. The answers are in the two tables below.
+
+
+# %%
+@claims.with_errata
+def with_errata() -> dict[str, object]:
+    births = {"Lambda": round(mu * N0)}
+    values = params | births
+    by_recursion = pd.DataFrame(worked({x: rate.subs(values) for x, rate in corrected.equations.items()}, 3))
+    by_recursion = by_recursion.map(lambda term: float(term.subs(t, 1)))
+    its_radius = radius_of_convergence(adomian_series(corrected, values, initial, order=240))
+    return of_quarantine(corrected, corrected, **births) | {
+        "vaccination": of_vaccination(corrected, **births),
+        "conserves": conserves(corrected),
+        "coefficients": Cells(all_errata[1:].map("{:.6e}".format), by_recursion),
+        "products": np.allclose(by_recursion.loc[2], all_errata.loc[2], rtol=1e-9),
+        "reach": reach_of(its_radius, days_followed(3, 1, corrected, values)),
+    }
+
+
+def deciding(**changes: float) -> dict[str, object]:
+    values = params | changes
+    its_terms = adomian_series(wasit, values, initial, order=240)
+    return of_quarantine(**changes) | {
+        "vaccination": of_vaccination(**changes),
+        "coefficients": Cells(coefficients.printed, its_terms.T.add_prefix("t")),
+        "reach": reach_of(radius_of_convergence(its_terms), days_followed(3, 1, wasit, values)),
+    }
+
+
+def fall_of_infectious(switch: dict[str, float], **changes: float) -> float:
+    return fall(infected(changes), infected(changes | switch)).iloc[0]
+
+
+claims.tip("vaccination", partial(fall_of_infectious, no_vaccination), deciding)
+claims.tip("quarantine", partial(fall_of_infectious, no_quarantine), deciding)
+
+# %% [markdown]
 # ### The verdicts
 #
 # Here is what became of each main result, and why.
 
 # %%
-report.headline("cases", outcomes["cases"]["as printed", "Table 2"], "people")
-report.headline("infectious at the end", end["Ia"] + end["Is"], "people")
-report.headline("radius of convergence", radius, "days")
+nobody = "next to nobody is infectious without it"
+report.headline("infectious at the end", by_measure["Table 2"].iloc[0], "people")
+for measure, switch in {"vaccination": no_vaccination, "quarantine": no_quarantine}.items():
+    report.headline(f"their fall by {measure}", round(100 * fall_of_infectious(switch), 4) + 0, "%", if_blank=nobody)
+report.headline("cases", outcomes["cases"]["as printed", "Table 2"], "people", ours=True)
+report.headline("radius of convergence", radius, "days", ours=True, if_blank="the terms show no finite radius")
 window = {"label": "Wasit", "first": "2020-12-13", "last": "2021-03-14", "R0": np.nan}
 report.table("windows", pd.DataFrame([window]), rows=0)
 

@@ -38,7 +38,7 @@ import sympy as sp
 
 from compendium import read_printed, start
 from compendium.report import Bars, Cells, Diagram, Heatmap, Plot, equations, say
-from episolve import Flow, InputError, Model, simulate
+from episolve import Flow, Model, simulate
 from episolve.infer import (
     Fit,
     elasticities,
@@ -86,6 +86,11 @@ engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
 # %% tags=["folded"]
 report = start("04_kurdistan_vaccination", globals())
+
+starting = S0 + V0 + I0 + U0 + W0 + recovered0
+report.require("N", at_least={"the people on day 0, S0 + V0 + I0 + U0 + W0 + recovered0": starting})
+reported_ill = read_printed("mohammed_appendix.csv")["infected"].sum()
+report.require("S0", above={"the cases that the region reported": reported_ill})
 
 # %% [markdown]
 # ## The lesson
@@ -176,7 +181,7 @@ days_spent = V_matrix.inv()
 by_hand = float((F_matrix * days_spent)[0, 0])
 with_vaccine = next_generation(by_contact, our_values)
 no_vaccine = next_generation(by_contact, our_values | {"u1": 0})
-report.headline("R0 with vaccination, if infection needs contact", with_vaccine.R0)
+report.headline("R0 with vaccination, if infection needs contact", with_vaccine.R0, ours=True)
 say(f"""A case spends {float(days_spent[0, 0]):.2f} days in I, and {float(days_spent[1, 0]):.2f} in U. Our matrices give R₀ =
     **{by_hand:.3f}**, and `next_generation` gives **{with_vaccine.R0:.3f}**. With no vaccination it is **{no_vaccine.R0:.3f}**.""")
 
@@ -287,7 +292,7 @@ def fall_from_peak(model: Model, values: dict, begin: dict, days: int) -> float:
 
 
 replaced = params | {"lam": d1 * N}
-say(f"""As printed, I ends {fall_from_peak(sviuwr, params, initial, days):.0%} below its peak. If births replace the dead, it ends
+say(f"""As printed, I ends {fall_from_peak(sviuwr, params, initial, days):.0%} below its highest value so far. If births replace the dead, it ends
     {fall_from_peak(sviuwr, replaced, initial, days):.0%} below.""")
 
 # %% [markdown]
@@ -299,9 +304,9 @@ say(f"""As printed, I ends {fall_from_peak(sviuwr, params, initial, days):.0%} b
 # %%
 unprotected = infections_in(by_contact, our_values | {"u1": 0}, initial, days)
 protected = infections_in(by_contact, our_values, initial, days)
-report.headline("infections averted, if infection needs contact", unprotected - protected, "people")
+report.headline("infections averted, if infection needs contact", unprotected - protected, "people", ours=True)
 say(f"""In {days} days there are {unprotected:,.0f} infections with no vaccination, and {protected:,.0f} with it. So a vaccine
-    of efficacy {efficacy:g} averts **{unprotected - protected:,.0f}** of them.""")
+    of efficacy {efficacy:g} changes them by **{protected - unprotected:+z,.0f}**.""")
 
 # %% [markdown]
 # That is a result about the model, and not yet about the region. People leave $I$ at the rate 0.41 a day in all, and
@@ -372,11 +377,6 @@ claims.test(balances=imbalances(read_printed("mohammed_appendix.csv", mend_value
 # %% tags=["takeaway"]
 letters = "λ β γ δ η₁ η₂ u₁ u₂ u₃ d₁ d₂ α₁ α₂ α₃ α₄"
 greek = dict(zip(names.split(), letters.split(), strict=True))
-if sum(initial.values()) > N:
-    crowded = f"N is {N:,.0f}, but the compartments start with {sum(initial.values()):,.0f} people."
-    if beta * S0 / N > 10:  # the most that we allow beta itself
-        raise InputError(f"{crowded} One case would infect {beta * S0 / N:,.0f} a day. Change N and S0 together.")
-    say(f"**{crowded}** Infection is therefore faster than β alone suggests. Change N and S0 together.")
 
 # %%
 table_1 = pd.DataFrame({"value": {f"{x}(0)": people for x, people in initial.items()} | params})
@@ -505,8 +505,8 @@ eq_3_7 = above / (below * doses_factor)  # as printed
 
 
 # %%
-def value(formula: sp.Expr) -> float:
-    return float(formula.subs(leaving).subs(E0).subs(params))
+def value(formula: sp.Expr, **changes: float) -> float:
+    return float(formula.subs(leaving).subs(E0).subs(params | changes))
 
 
 R0 = {"eq 3.7": value(eq_3_7), "next-generation matrix": threshold.R0}
@@ -649,17 +649,24 @@ claims.test(map_b_u1=are_largest(to_u1, maps["half"].drop(columns="u₃")))
 # largest cells.
 
 # %%
-sums = maps["full"].sum()
-candidates = {"all parameters": sums, "all, over ten days": sensitivity_map("full", 10).sum()}
-candidates["without death and vaccination rates"] = sums.drop(["d₁", "d₂", "α₁", "α₂", "u₁", "u₂", "u₃"])
-candidates["all, by the largest cell"] = maps["full"].max()
-among_five = {name: each.nlargest(5).index.isin(named_in_c).sum() for name, each in candidates.items()}
+sizes = {"any effect at all": 1e-9} | {f"{size:.0%} of the largest": size for size in (0.05, 0.1, 0.15)}
+
+
+def what_matters(full: pd.DataFrame, values: dict) -> dict[str, dict]:
+    sums = full.sum()
+    candidates = {"all parameters": sums, "all, over ten days": sensitivity_map("full", 10, values).sum()}
+    candidates["without death and vaccination rates"] = sums.drop(["d₁", "d₂", "α₁", "α₂", "u₁", "u₂", "u₃"])
+    candidates["all, by the largest cell"] = full.max()
+    return {
+        "map_c_most": {name: (sums > size * sums.max()).mean() for name, size in sizes.items()},
+        "map_c_top": {name: each.nlargest(5).index.isin(named_in_c).sum() for name, each in candidates.items()},
+    }
+
 
 # %%
-sizes = {"any effect at all": 1e-9} | {f"{size:.0%} of the largest": size for size in (0.05, 0.1, 0.15)}
 no_epidemic = sensitivity_map("full", 10, params | {"u1": 0}, {"S": S0}).sum()
-claims.foil(map_c_most=(no_epidemic > 0).mean(), map_c_top=sums.nsmallest(5).index.isin(named_in_c).sum())
-claims.test(map_c_most={name: (sums > size * sums.max()).mean() for name, size in sizes.items()}, map_c_top=among_five)
+claims.foil(map_c_most=(no_epidemic > 0).mean(), map_c_top=maps["full"].sum().nsmallest(5).index.isin(named_in_c).sum())
+claims.test(what_matters(maps["full"], params))
 
 # %%
 claims.fold_details()
@@ -712,8 +719,8 @@ def miss(observed: pd.Series, model: pd.Series) -> pd.Series:
     return pd.Series({"RMSE": np.sqrt(squares), "R²": 1 - squares / observed.var(ddof=0)})
 
 
-def a_day(flow: Flow) -> pd.Series:
-    known = path.assign(t=range(len(path)), **params)
+def a_day(flow: Flow, run: pd.DataFrame = path, values: dict = params) -> pd.Series:
+    known = run.assign(t=range(len(run)), **values)
     return sp.lambdify(list(known), sviuwr.formula(flow.rate))(**known)
 
 
@@ -723,23 +730,31 @@ def straight_line(observed: pd.Series) -> np.ndarray:
 
 
 # %%
-curves = {
-    ("cases", "I"): path["I"],
-    ("cases", "newly reported, δI"): a_day(to_reported),
-    ("cases", "I + U + W"): path[["I", "U", "W"]].sum(axis=1),
-    ("recovered", "R"): path["R"],
-    ("recovered", "newly recovered, η₁W"): a_day(recovery["W"]),
-    ("cases", "W"): path["W"],
-}
+def curves_of(run: pd.DataFrame, values: dict) -> dict[tuple[str, str], pd.Series]:
+    return {
+        ("cases", "I"): run["I"],
+        ("cases", "newly reported, δI"): a_day(to_reported, run, values),
+        ("cases", "I + U + W"): run[["I", "U", "W"]].sum(axis=1),
+        ("recovered", "R"): run["R"],
+        ("recovered", "newly recovered, η₁W"): a_day(recovery["W"], run, values),
+        ("cases", "W"): run["W"],
+    }
+
+
+def closeness(curves: dict[tuple[str, str], pd.Series]) -> dict[str, dict[str, float]]:
+    explained = pd.Series({key: miss(counts[key[0]], curve)["R²"] for key, curve in curves.items()})
+    return {"close": dict(explained["cases"]), "close_recovered": dict(explained["recovered"])}
+
 
 # %%
-explained = {against: miss(counts[name], curve)["R²"] for (name, against), curve in curves.items()}
+curves = curves_of(path, params)
+close = closeness(curves)
 backwards = {x: path[x].to_numpy()[::-1] for x in "IR"}
 claims.foil(close=miss(counts["cases"], backwards["I"])["R²"])
 claims.foil(close_recovered=miss(counts["recovered"], backwards["R"])["R²"])
-claims.test(close={name: explained[name] for name in ("I", "I + U + W", "W", "newly reported, δI")})
-claims.test(close_recovered={name: explained[name] for name in ("R", "newly recovered, η₁W")})
-claims.test(like_for_like=max(explained["newly reported, δI"], explained["newly recovered, η₁W"]), predicts=None)
+claims.test(close)
+by_the_day = close["close"]["newly reported, δI"], close["close_recovered"]["newly recovered, η₁W"]
+claims.test(like_for_like=max(by_the_day), predicts=None)
 
 # %%
 claims.fold_details()
@@ -761,12 +776,17 @@ def infected(**changes: float) -> float:
     return variant(**changes)["infections"].iloc[-1]
 
 
+def by_doubling(**changes: float) -> float:
+    """The infections at twice the vaccination rate, over those at the rate itself."""
+    return infected(u1=2 * u1, **changes) / infected(**changes)
+
+
 # %%
 say(f"""The model has {infected():,.0f} infections, of which {path["breakthrough"].iloc[-1]:,.0f} are of the vaccinated.
     Without vaccination it has {infected(u1=0):,.0f}. Its population ends at {path[list(sviuwr.states)].iloc[-1].sum():,.0f}.""")
 claims.foil(vaccinate_more=infected(u1=u1) / infected())
-claims.test(vaccinate_more=infected(u1=2 * u1) / infected())
-claims.undo(vaccinate_more=infected(u1=2 * u1, u3=0) / infected(u3=0))
+claims.test(vaccinate_more=by_doubling())
+claims.undo(vaccinate_more=by_doubling(u3=0))
 
 
 # %%
@@ -805,7 +825,7 @@ report.figure("sobol", "The six parameters that matter most to the infections", 
 # - People live for 70 years (`life_years`), and births replace them.
 # - The vaccinated are infected only by contact, and less often than the others by the vaccine's `efficacy`.
 # - Nobody dies of the disease without having symptoms, so $d_2 = 0$.
-# - $W$ starts at the active cases of the paper's appendix.
+# - $W$ starts at the active cases of the paper's appendix. Those whom we add to $W$ and $I$ are taken from $S$.
 #
 # The daily cases, recoveries and deaths are then the flows into and out of $W$. We fit $\beta$, $\delta$, $\eta_1$,
 # $\alpha_1$ and $I(0)$ to all three series, and keep the other values of Table 1.
@@ -815,8 +835,10 @@ repaired = by_contact.counting(cases=to_reported.rate, recovered=recovery["W"].r
 
 # %% tags=["takeaway"]
 guess = params | {"d1": real_lives, "lam": real_lives * N, "d2": 0, "delta": 0.15, "eta1": 0.05, "alpha1": 0.001}
-begin = initial | {"I": 1e4, "W": appendix["hospitalized"].iloc[0]}
-free = {"beta": (0, 3), "delta": (0.01, 1), "eta1": (0, 1), "alpha1": (0, 0.05), "I": (1, 1e6)}
+active = appendix["hospitalized"].iloc[0]
+shared = S0 + I0 + W0 - active  # by S and I, so that the fit adds nobody to the population
+begin = initial | {"S": f"{shared} - I", "I": 1e4, "W": active}
+free = {"beta": (0, 3), "delta": (0.01, 1), "eta1": (0, 1), "alpha1": (0, 0.05), "I": (1, shared)}
 
 
 def fit_repaired() -> Fit:
@@ -832,8 +854,8 @@ report.table("repaired_rates", repaired_rates.rename(index={"I": "I(0)"}).rename
 
 # %%
 until_november = fit(repaired, counts[:"2021-11-15"], best.params, best.start, free, starts=1)
-say(f"""Those errors understate the doubt. β is {best.params["beta"]:.2f} here, and {until_november.params["beta"]:.2f} if we fit
-    only the counts up to 15 November.""")
+say(f"""β is {best.params["beta"]:.2f} here, and {until_november.params["beta"]:.2f} if we fit only the counts up to 15 November.
+    {report.of_the_paper("So those errors understate the doubt.")}""")
 
 
 # %%
@@ -903,15 +925,49 @@ report.table("lasting_immunity", lasting.rename_axis("efficacy").to_frame(), dec
 # explains the wave as well, and lasting immunity with unreported cases does nearly as well. Counts of cases among the
 # vaccinated and the unvaccinated, with the numbers of each, could say.
 #
+# ### With the errata, and at other values
+#
+# Would the main results stand once the [probable errata](../figures/04_kurdistan_vaccination/errata.md) are applied?
+# They mend eq 3.7 and Table 2, and leave the equations and the rates as they are. And is there a value at which
+# vaccinating more would help? We move $u_3$, and then $\beta$, until it does, and test the other results there. The
+# answers are in the two tables below.
+
+
+# %%
+def by_formula(formula: sp.Expr, **changes: float) -> dict[str, float]:
+    """The decisive claims that rest on a formula for R₀."""
+    of_matrix = next_generation(sviuwr, params | changes, formal=True)
+    slopes = elasticities(formula.subs(leaving).subs(E0), params | changes)
+    found = {"E0": of_matrix.is_equilibrium, "R0": value(formula, **changes) / of_matrix.R0, "u2_raises": slopes["u2"]}
+    return found | dict(slopes[["u1", "u2", "u3"]].add_prefix("elasticity_"))
+
+
+def deciding(**changes: float) -> dict[str, object]:
+    values = params | changes
+    found = closeness(curves_of(variant(**changes), values)) | what_matters(
+        sensitivity_map("full", days, values), values
+    )
+    return found | by_formula(eq_3_7, **changes) | {"vaccinate_more": by_doubling(**changes)}
+
+
+claims.with_errata(lambda: by_formula(generation[0, 0]))
+claims.tip("u3", by_doubling, deciding)
+claims.tip("beta", by_doubling, deciding)
+
+# %% [markdown]
 # ### The verdicts
 #
 # Here is what became of each main result, and why.
 
 # %%
+finely = simulate(sviuwr, params, initial, days, step=1 / 64)["I"]
+peak = finely.max() if finely.idxmax() < days else np.nan
+report.headline("R² of I against the daily cases", close["close"]["I"])
+report.headline("R0 by eq 3.7", R0["eq 3.7"])
+report.headline("peak of I", peak, "people", if_blank=f"I is still rising on day {days}")
 report.headline("infections", infected(), "people")
-report.headline("infections without vaccination", infected(u1=0), "people")
-report.headline("peak of I", path["I"].max(), "people")
-report.headline("R0 by the next-generation matrix", threshold.R0)
+report.headline("infections without vaccination", infected(u1=0), "people", ours=True)
+report.headline("R0 by the next-generation matrix", threshold.R0, ours=True)
 window = {"label": "Kurdistan", "first": first_day, "last": counts.index[-1], "R0": R0["eq 3.7"]}
 report.table("windows", pd.DataFrame([window]), rows=0)
 
@@ -937,7 +993,8 @@ def as_printed() -> dict:
 def as_repaired() -> dict:
     """Our repaired model, fitted to the counts. It is not the paper's."""
     found = fit_repaired()
-    return as_printed() | {"model": repaired, "params": found.params, "start": found.start}
+    at_first = found.start | {"S": shared - found.start["I"]}
+    return as_printed() | {"model": repaired, "params": found.params, "start": at_first}
 
 
 takeaway = {"printed": as_printed, "repaired": as_repaired}

@@ -90,6 +90,15 @@ line_list: bool = False  # whether each row is one case | - | - | setting
 # %% tags=["folded"]
 report = start("05_delayed_vaccination", globals())
 
+if not data:  # eq 2.2 takes everyone who was counted off the population, as births and deaths leave it
+    ever = read_printed("iraq_2020_cumulative.csv").iloc[-1][["confirmed", "recovered"]].sum()
+    ever += read_printed("khalaf_appendix.csv", mend_values=mend_values).eval("infected + recovered").cumsum()
+    alive = (1 - d) ** np.arange(len(ever))
+    fewest = ((ever / (1 - d) - Lambda * (1 - alive) / d) / alive).max()
+    report.require(
+        "N0", above={"the cases and recoveries that eq 2.2 takes off it": np.ceil(max(fewest, ever.iloc[0]))}
+    )
+
 # %% [markdown]
 # ## The lesson
 #
@@ -239,9 +248,9 @@ cost = "D1 * I + D2 / 2 * u**2"
 
 # %%
 def best_plan(model: Model, cost: str, values: dict, begin: dict, days: int, *limits: str) -> pd.DataFrame:
-    """Each limit is a formula that must not go below 0."""
-    task = ControlProblem(model, values, begin, cost, days, nonnegative=["S", *limits])
-    return solve_by_transcription(task).path
+    """Each limit is a formula that must not go below 0. If the search fails, the plan is left blank."""
+    found = solve_by_transcription(ControlProblem(model, values, begin, cost, days, nonnegative=["S", *limits]))
+    return found.path if found.converged else found.path * np.nan
 
 
 plan_values = rates | {"rho": rho, "tau": tau, "D1": D1, "D2": D2}
@@ -283,10 +292,11 @@ report.figure(3, "The SIR model with delayed vaccination", diagram, height=3.3, 
 # than 45,000 doses a day. The formula `45000 - u * S` must not go below 0, which says that $uS \le 45{,}000$.
 
 # %%
+counted = vaccinated.counting(infections=infection.rate)  # adds a running total of that flow
 plans = {
-    "no vaccination": simulate(vaccinated, plan_values | {"u": 0}, begin, 150).assign(u=0),
-    "no limit on doses": best_plan(vaccinated, cost, plan_values, begin, 150),
-    "45,000 doses a day": best_plan(vaccinated, cost, plan_values, begin, 150, "45000 - u * S"),
+    "no vaccination": ControlProblem(counted, plan_values, begin, cost, 150).evaluate(0).path,
+    "no limit on doses": best_plan(counted, cost, plan_values, begin, 150),
+    "45,000 doses a day": best_plan(counted, cost, plan_values, begin, 150, "45000 - u * S"),
 }
 doses_given = {name: plan["u"] * plan["S"] for name, plan in plans.items()}
 ill = {name: plan["I"] for name, plan in plans.items()}
@@ -298,18 +308,13 @@ report.figure(
     caption="With no limit, the plan gives millions of doses a day, and is over within weeks. At Iraq's real pace it goes on for months.",
 )
 
-
 # %%
-def infections_under(plan: pd.DataFrame, beta: float) -> float:
-    each_day = beta * plan["S"] * plan["I"] / (plan["S"] + plan["I"] + plan["R"])
-    return np.trapezoid(each_day, plan.index)
-
-
-outcome = pd.DataFrame({"infections": {name: infections_under(plan, beta) for name, plan in plans.items()}})
+outcome = pd.DataFrame({"infections": {name: plan["infections"].iloc[-1] for name, plan in plans.items()}})
 outcome["averted"] = outcome["infections"]["no vaccination"] - outcome["infections"]
 outcome["most doses a day"] = {name: doses.max() for name, doses in doses_given.items()}
-report.headline("infections averted in 150 days", outcome["averted"]["no limit on doses"], "people")
-report.headline("infections averted with Iraq's doses", outcome["averted"]["45,000 doses a day"], "people")
+averted, failed = outcome["averted"], "the search for the plan did not converge"
+report.headline("infections averted in 150 days", averted["no limit on doses"], "people", ours=True, if_blank=failed)
+report.headline("infections averted with Iraq's doses", averted.iloc[-1], "people", ours=True, if_blank=failed)
 note = "These are the model's own infections over 150 days, with 902 people infectious at the start."
 show(outcome, decimals=0, caption=f"{note} Iraq reported {in_the_paper[:150].sum():,.0f} cases in those days.")
 
@@ -417,13 +422,12 @@ claims.fold_details()
 #
 # $$N(t) = (1 - d)\,N(t-1) + \Lambda \quad (2.3), \qquad \tilde S(t) = N(t) - \tilde I(t) - \tilde R(t) - d\,N(t) \quad (2.2).$$
 
+
 # %% tags=["takeaway"]
-people = [N0]
-for _ in daily.index[1:]:
-    people.append((1 - d) * people[-1] + printed["Lambda"])
-
-
-def compartments(I: pd.Series, R: pd.Series) -> pd.DataFrame:
+def compartments(I: pd.Series, R: pd.Series, births: float = printed["Lambda"]) -> pd.DataFrame:
+    people = [N0]
+    for _ in daily.index[1:]:
+        people.append((1 - d) * people[-1] + births)
     return pd.DataFrame({"S": (1 - d) * np.array(people) - I - R, "I": I, "R": R})
 
 
@@ -454,6 +458,7 @@ for name, sums in {"cumulative": totals, **more_readings}.items():
 
 # %% tags=["takeaway"]
 free = {"beta": (0, 2), "gamma": (0, 2), "epsilon": (0, 2)}
+first_guess = printed | {"beta": 0.1, "gamma": 0.02, "epsilon": 0.08}
 
 
 def day_0(observed: pd.DataFrame) -> dict[str, float]:
@@ -461,13 +466,20 @@ def day_0(observed: pd.DataFrame) -> dict[str, float]:
     return first | {"I": max(first["I"], 1)}
 
 
-def least_squares(observed: pd.DataFrame) -> Fit:
-    return fit(sir, observed, printed, day_0(observed), free, loss="squares", totals=True, starts=4, seed=seed)
+def least_squares(observed: pd.DataFrame, starts: int = 4, **changes: float) -> Fit:
+    guess = first_guess | changes
+    return fit(sir, observed, guess, day_0(observed), free, loss="squares", totals=True, starts=starts, seed=seed)
 
 
 # %%
 def R0_of(rates: pd.DataFrame) -> pd.Series:
     return rates["beta"] / (rates["gamma"] + rates["epsilon"] + d)
+
+
+def rates_of(found: Fit) -> pd.Series:
+    """The three rates and R₀. They are blank if the search failed, or was stopped by the highest rate that we allow."""
+    is_found = found.converged and not (found.table["bound"] == "upper").any()
+    return pd.concat([found.estimates, pd.Series({"R0": R0_of(found.estimates)})]) * (1 if is_found else np.nan)
 
 
 def run(rates: dict[str, float], name: str, days: int = len(daily) - 1) -> pd.DataFrame:
@@ -476,8 +488,7 @@ def run(rates: dict[str, float], name: str, days: int = len(daily) - 1) -> pd.Da
 
 # %%
 fits = {name: least_squares(observed) for name, observed in readings.items()}
-estimates = pd.DataFrame({name: found.estimates for name, found in fits.items()}).T.rename_axis("reading")
-estimates["R0"] = R0_of(estimates)
+estimates = pd.DataFrame({name: rates_of(found) for name, found in fits.items()}).T.rename_axis("reading")
 estimates["rates on a bound"] = [(found.table["bound"] != "").sum() for found in fits.values()]
 
 # %%
@@ -491,25 +502,19 @@ report.table("fits", estimates, decimals=3, caption=caption)
 # The foil here is a fit to the daily counts of the first 110 days alone, in which the first wave rose.
 
 # %%
-rising = fit(
-    sir, readings["daily"][:110], printed, day_0(readings["daily"]), free, loss="squares", totals=True, starts=1
-).estimates
+rising = least_squares(readings["daily"][:110], starts=1).estimates
 claims.foil(rising, subsides=R0_of(rising))
 tried = estimates[[*free, "R0"]].copy()
 if not data:
     without_the_dead = readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum())
     less_the_dead = least_squares(without_the_dead)
-    tried.loc["daily, with the dead taken off S"] = [
-        *less_the_dead.estimates[list(free)],
-        R0_of(less_the_dead.estimates),
-    ]
+    tried.loc["daily, with the dead taken off S"] = rates_of(less_the_dead)
     printed_squares = ((run(printed, "daily") - without_the_dead) ** 2).to_numpy().sum()
-    say(
-        """The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
-        reading gives the rates {:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}. That R₀ is near the printed one, but the rates are not. The
-        printed rates' sum of squares is then {:.2f} times the best. We tried this reading while looking for a match, so it confirms
-        nothing.""".format(*tried.iloc[-1], printed_squares / less_the_dead.cost)
-    )
+    rates_found = "{:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}".format(*tried.iloc[-1])
+    say(f"""The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
+        reading gives the rates {rates_found}. {report.of_the_paper("That R₀ is near the printed one, but the rates are not.")} The
+        printed rates' sum of squares is then {printed_squares / less_the_dead.cost:.2f} times the best. We tried this reading while
+        looking for a match, so it confirms nothing.""")
 claims.test(beta=tried["beta"], gamma=tried["gamma"], epsilon=tried["epsilon"], subsides=tried["R0"])
 claims.test(fatality=epsilon / (gamma + epsilon + d) / (totals["deaths"].iloc[-1] / totals["cases"].iloc[-1] or np.nan))
 
@@ -531,20 +536,28 @@ report.figure(2, f"Being near S says little about I ({reading} reading)", *panel
 # day's recoveries, so we also tried adding it up, without and with those of 2020. One of those sums comes near, but the
 # paper takes no such sum, so that match does not count.
 
+
 # %%
-by_15_may = {name: run(printed, name, 499)["R"].iloc[-1] for name in readings}
-each_day = run(printed, "daily", 499)["R"]
 before_2021 = totals["recovered"].iloc[0] - daily["recovered"].iloc[0]
-by_15_may |= {"daily, added up": each_day.sum(), "daily, added up, with 2020": each_day.sum() + before_2021}
+
+
+def by_15_may(**changes: float) -> dict[str, float]:
+    each_day = {name: run(printed | changes, name, 499)["R"] for name in readings}
+    added_up = each_day["daily"].sum()
+    sums = {"daily, added up": added_up, "daily, added up, with 2020": added_up + before_2021}
+    return {name: R.iloc[-1] for name, R in each_day.items()} | sums
+
+
 claims.foil(R_15_may=500 * daily["recovered"].mean() + before_2021)
-claims.test(R_15_may=by_15_may, recovered_15_may=None)
+claims.test(R_15_may=by_15_may(), recovered_15_may=None)
 
 # %%
 if not data:
-    short = daily["recovered"].sum() - each_day[daily.index].sum()
-    say(f"""The last sum comes near the printed total, but only because two errors cancel. Over the fitted days it is
-        {short:,.0f} short of the counts. For the 45 later days it gives {each_day[len(daily) :].sum():,.0f} recoveries,
-        where the printed total leaves room for {2_299_985 - totals["recovered"].iloc[-1]:,.0f}.""")
+    each_day = run(printed, "daily", 499)["R"]
+    say(f"""Over the fitted days, the last sum has {each_day[daily.index].sum():,.0f} recoveries, and the counts have
+        {daily["recovered"].sum():,.0f}. For the 45 later days it gives {each_day[len(daily) :].sum():,.0f}, where the printed total
+        leaves room for {2_299_985 - totals["recovered"].iloc[-1]:,.0f}.
+        {report.of_the_paper("So it comes near the printed total only because two errors cancel.")}""")
 
 # %%
 claims.fold_details()
@@ -582,15 +595,26 @@ G = (F * V.inv()).applyfunc(sp.factor)
 equations({"F": F, "V": V, "V^{-1}": V.inv().applyfunc(sp.factor), "G": G}, sir)
 claims.test(matrices=np.isclose(float(G.trace().subs(params)), threshold.R0))
 
-# %%
-a_tenth_higher = printed | {"beta": 1.1 * beta}
-claims.foil(dies_out=run(a_tenth_higher, "daily", 3650)["I"].iloc[-1], R0_rounded=beta / (gamma + d))
-claims.test(dies_out=round(run(printed, "daily", 3650)["I"].iloc[-1], 4))
+# %% [markdown]
+# An epidemic also ends if it first infects most people. The paper's claim is that this one subsides, so we ask that $I$
+# never rise above its starting value.
+
 
 # %%
-free_of_disease, other = resting.query("I == 0").iloc[0], resting.query("I != 0").iloc[0]
-eq_3_3 = [(Lambda - (gamma + d + epsilon) * other["I"]) / d, gamma * other["I"] / d]
-claims.test(E0=np.isclose(free_of_disease["S"], Lambda / d), endemic=np.allclose([other["S"], other["R"]], eq_3_3))
+def highest_later(**changes: float) -> float:
+    """The most infectious people on any later day of ten years, over those of day 0."""
+    I = run(printed | changes, "daily", 3650)["I"]
+    return I.iloc[1:].max() / I.iloc[0]
+
+
+claims.foil(dies_out=highest_later(beta=1.1 * (gamma + epsilon + d)), R0_rounded=beta / (gamma + d))
+claims.test(dies_out=highest_later())
+
+# %%
+free_of_disease, others = resting.query("I == 0").iloc[0], resting.query("I != 0")
+eq_3_3 = [(Lambda - (gamma + d + epsilon) * others["I"]) / d, gamma * others["I"] / d]
+as_eq_3_3 = np.allclose([others["S"], others["R"]], eq_3_3) if len(others) else np.nan  # at some rates there is none
+claims.test(E0=np.isclose(free_of_disease["S"], Lambda / d), endemic=as_eq_3_3)
 
 # %% [markdown]
 # An *elasticity* is the per cent change in $R_0$ for 1% more of a parameter (eq 3.13).
@@ -688,7 +712,7 @@ equations({f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1
 # solvers work on the same problem.
 
 # %%
-h = 1 / max(steps_a_day, int(np.ceil(2 * (params["gamma"] + params["epsilon"]))))
+h = 1 / max(steps_a_day, int(np.ceil(2 * max(params["beta"], params["gamma"] + params["epsilon"]))))
 values = params | {"tau": tau, "rho": rho, "D1": D1, "D2": D2}
 
 
@@ -704,13 +728,13 @@ def problem(*limits: str, days: int = tf, start_of: str = reading_used, **change
 
 
 # %%
-def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
+def costates(path: pd.DataFrame, mends: set[str], beta: float) -> np.ndarray:
     rows, lag = np.column_stack([path[x] for x in "SIRu"]).tolist(), round(tau / h)
     p = [(0.0, 0.0, 0.0)] * (len(rows) + lag)
     for k in range(len(rows) - 1, 0, -1):
         (S, I, R, u), (p1, p2, p3) = rows[k], p[k]
         N, later = S + I + R, p[k + lag] if "delay" in mends else p[k]
-        q = params["beta"] * (p1 - p2) / N
+        q = beta * (p1 - p2) / N
         by_doses = rho * (later[0] - later[2]) * (u if "missing_u" in mends else 1) if k + lag < len(rows) else 0
         slope_1 = d * p1 + q * I + by_doses
         slope_2 = -D1 + q * S + (params["gamma"] + params["epsilon"] + d) * p2 - params["gamma"] * p3
@@ -723,16 +747,20 @@ def costates(path: pd.DataFrame, mends: set[str]) -> np.ndarray:
 
 
 # %%
-def algorithm_4_1(*mends: str, max_iterations: int = 200) -> Policy:
-    task, doses = problem(), np.zeros(round(tf / h) + 1)  # step 3
+def algorithm_4_1(*mends: str, max_iterations: int = 200, **changes: float) -> Policy:
+    """A run that blows up, or does not settle, is left blank. Only the second has used all of its rounds."""
+    task, doses = problem(**changes), np.zeros(round(tf / h) + 1)  # step 3
     for iteration in range(1, max_iterations + 1):
         try:
             now = task.evaluate(doses if "step" in mends else doses / h)  # step 4
         except SolverError:  # the states have blown up
             break
-        p1, p2, p3 = costates(now.path, set(mends))  # step 5
-        gain = p1 - (p3 if "subscript" in mends else p2)
-        change = np.clip(rho * gain * now.path["S"].to_numpy() / D2, 0, 1) - doses  # step 6
+        with np.errstate(all="ignore"):
+            p1, p2, p3 = costates(now.path, set(mends), task.params["beta"])  # step 5
+            gain = p1 - (p3 if "subscript" in mends else p2)
+            change = np.clip(rho * gain * now.path["S"].to_numpy() / task.params["D2"], 0, 1) - doses  # step 6
+        if not np.isfinite(change).all():  # so have the costates
+            break
         if np.abs(change).max() < 1e-5:  # step 7
             return Policy(now.path, now.cost, True, iteration)
         doses = doses + change * (0.1 if "damping" in mends else 1)
@@ -775,8 +803,7 @@ choices = {
     "all six": every_mend,
     **{f"all but {mend}": every_mend - {mend} for mend in ("subscript", "missing_u", "damping")},
 }
-with np.errstate(all="ignore"):
-    swept = {name: algorithm_4_1(*mends) for name, mends in choices.items()}
+swept = {name: algorithm_4_1(*mends) for name, mends in choices.items()}
 literal, one_subscript, three_mends = (
     swept[name] for name in ("none: as printed", "subscript", "subscript, missing_u, damping")
 )
@@ -809,12 +836,20 @@ report.table("mends", by_mends.drop(columns="most doses a day, millions"), decim
 # All of this is for steps of one day and the daily reading's start, both of which we chose. With a shorter step, the
 # doses must be multiplied by $h$ too.
 
+
 # %%
+def over_the_least(policy: Policy, lowest: float) -> float | str:
+    """That the algorithm blows up is a finding. That it needs more than our 200 rounds is none."""
+    return "it blows up" if not policy.converged and policy.iterations < 200 else policy.cost / lowest
+
+
+def by_reading_of_law(printed_law: Policy, mended_law: Policy, lowest: float) -> dict[str, float | str]:
+    return {"as printed": over_the_least(printed_law, lowest), "with p₃ for p₂": over_the_least(mended_law, lowest)}
+
+
 steady = problem().evaluate(0.01)
 claims.foil(algorithm=steady.cost / least.cost)
-claims.test(
-    algorithm={"as printed": literal.cost / least.cost, "with p₃ for p₂": one_subscript.cost / least.cost}, set_up=None
-)
+claims.test(algorithm=by_reading_of_law(literal, one_subscript, least.cost), set_up=None)
 claims.undo(algorithm=three_mends.cost / least.cost)
 
 # %%
@@ -845,10 +880,13 @@ shown = {
     "only the subscript mended": one_subscript,
     "all six mends": swept["all six"],
 }
-if not swept["all six"].converged:
+if not swept["all six"].converged and best.converged:
     say("At these values a damping of a tenth is not enough, so the figures show the library's sweep.")
     shown["the library's sweep"] = best
-shown = {name: policy for name, policy in shown.items() if policy.converged} | {"optimum with S ≥ 0": bounded}
+shown["optimum with S ≥ 0"] = bounded
+if left_out := [name for name, policy in shown.items() if not policy.converged]:
+    say(f"These did not converge, and so are left out of the figures: {'; '.join(left_out)}.")
+shown = {name: policy for name, policy in shown.items() if policy.converged}
 
 
 # %%
@@ -856,7 +894,8 @@ def with_and_without(number: int, x: str, title: str, caption: str = "", y: str 
     curves = pd.DataFrame({name: policy.path[x] for name, policy in shown.items()})
     curves.index = daily.index[0] + pd.to_timedelta(curves.index, unit="D")
     spans = {"(a) The whole horizon": curves, "(b) The first 70 days": curves.iloc[: round(70 / h) + 1]}
-    panels = [Plot(y, span.iloc[:, :-1], dashed=span.iloc[:, -1:], title=name) for name, span in spans.items()]
+    kept = curves.columns == "optimum with S ≥ 0"
+    panels = [Plot(y, span.loc[:, ~kept], dashed=span.loc[:, kept], title=name) for name, span in spans.items()]
     report.figure(number, title, *panels, caption=caption, note=note)
 
 
@@ -880,13 +919,14 @@ with_and_without(6, "I", "The infectious, without and with control", "I falls an
 
 
 # %%
-def as_described(policy: Policy) -> bool:
-    change = (policy.path - policies["no vaccination"].path).mean()
-    return max(change["S"], change["I"]) < 0 < change["R"]
+def as_described(*plans: Policy, idle: Policy = policies["no vaccination"]) -> bool | float:
+    """Whether S and I fall and R rises, under each of the plans that converged. If none did, there is no value."""
+    changes = [(plan.path - idle.path).mean() for plan in plans if plan.converged]
+    return all(max(change["S"], change["I"]) < 0 < change["R"] for change in changes) if changes else np.nan
 
 
 claims.foil(effects=as_described(steady))
-claims.test(effects=as_described(one_subscript) and as_described(best))
+claims.test(effects=as_described(one_subscript, best))
 
 # %%
 caption = "The optimum starts at 12% of S a day, and is done in three weeks. With only the subscript mended, it starts at a fifth of that."
@@ -943,19 +983,22 @@ level = stats.chi2.cdf(stats.chi2.ppf(0.95, 1) * three_for_two, 1)
 # %%
 def intervals(name: str) -> list[float]:
     found, R0 = fits[name], estimates["R0"][name]
+    if np.isnan(R0):
+        return [R0] * 5
     refits = bootstrap(found, samples=bootstrap_samples, block=min(block_days, len(daily) // 4), seed=seed)
     bounds = {"R0": (0, max(10, 2 * R0)), "gamma": free["gamma"], "epsilon": free["epsilon"]}
     again = fit(
         by_R0, readings[name], found.params | {"R0": R0}, found.start, bounds, loss="squares", totals=True, starts=1
     )
-    return [R0, *R0_of(refits).quantile([0.025, 0.975]), *profile_interval(again, "R0", level)]
+    low, high = profile_interval(again, "R0", level)
+    return [R0, *R0_of(refits).quantile([0.025, 0.975]), low, high if high < bounds["R0"][1] else np.inf]
 
 
 # %%
 ends = ["R0", "bootstrap, low", "bootstrap, high", "profile, low", "profile, high"]
 R0_intervals = pd.DataFrame(map(intervals, fits), estimates.index, ends)
 highest = R0_intervals.max(axis=1)
-caption = "No reading is surely below 1, and the active one is not surely above it. Trust the wider interval, and remember that all but the daily reading's rest on running totals, and so are still too narrow. The search stops at 10."
+caption = "No reading is surely below 1, and the active one is not surely above it. Trust the wider interval, and remember that all but the daily reading's rest on running totals, and so are still too narrow. The search stops at 10, and inf means that it had found no limit by then."
 report.table("R0_intervals", R0_intervals.assign(**{"surely below 1": highest < 1}), decimals=3, caption=caption)
 claims.test(surely_below=highest.min())
 
@@ -971,8 +1014,8 @@ gone = pd.Series({name: I.index[I < 1].min() for name, I in ten_years.items()}, 
 note = "A blank means that somebody is still infectious after ten years."
 report.table("dying_out", gone.rename_axis("reading").to_frame(), decimals=0, note=note)
 worst_day = daily["cases"].idxmax()
-say(f"""The daily reading's fit, with R₀ = {estimates["R0"]["daily"]:.2f}, does not follow the counts. It has I =
-    {fits["daily"].fitted["I"][worst_day]:,.1f} on {day(worst_day)}, a day with {daily["cases"].max():,.0f} new cases.""")
+say(f"""The daily reading's fit has I = {fits["daily"].fitted["I"][worst_day]:,.1f} on {day(worst_day)}, a day with
+    {daily["cases"].max():,.0f} new cases. {report.of_the_paper("So it does not follow the counts.")}""")
 
 # %%
 afterwards = read_printed("iraq_2022_cumulative.csv")["confirmed"].diff().dropna()[:"2022-12-31"]
@@ -1019,7 +1062,8 @@ report.figure(
     "One transmission rate against one for each rise and fall",
     Plot("active cases", curves, {"reported": totals["active"]}, one_rate, title="(a) Fit"),
     Plot("β / (γ + ε + d)", {"a rate for each phase": phase_R0}, levels={"no growth": 1}, title="(b) R₀"),
-    caption=f"R₀ crosses 1 at each turn. A case lasts {1 / removal:.0f} days, and {waves.params['epsilon'] / removal:.1%} die.",
+    note=f"A case lasts {1 / removal:.0f} days, and {waves.params['epsilon'] / removal:.1%} die.",
+    caption="R₀ crosses 1 at each turn.",
 )
 
 # %% [markdown]
@@ -1036,27 +1080,71 @@ def optimum(cap: float | None = None, days: int = 150, **changes: float) -> Poli
 
 
 trials = {
-    "(a) A longer delay saves less": {f"τ = {value}": optimum(tau=value) for value in (0, 14, 28)},
-    "(b) A weaker vaccine needs more doses": {f"ρ = {value}": optimum(rho=value) for value in (0.5, 0.8)},
-    "(c) A cap on supply draws the campaign out": {
-        f"cap {value:.1%}": optimum(cap=value) for value in (0.003, 0.01, 0.03)
-    },
+    "(a) The delay": {f"τ = {value}": optimum(tau=value) for value in (0, 14, 28)},
+    "(b) The efficacy": {f"ρ = {value}": optimum(rho=value) for value in (0.5, 0.8)},
+    "(c) A cap on the supply": {f"cap {value:.1%}": optimum(cap=value) for value in (0.003, 0.01, 0.03)},
 }
 
 # %%
 idle, saved, panels = problem(days=150).evaluate(0).cost, {}, []
 for title, group in trials.items():
     saved |= {name: 100 * (1 - policy.cost / idle) for name, policy in group.items()}
-    doses = {f"{name}: saves {saved[name]:.0f}%": policy.path.eval("u * S / 1e6") for name, policy in group.items()}
+    told = {
+        name: f"saves {saved[name]:z.0f}%" if each.converged else "did not converge" for name, each in group.items()
+    }
+    doses = {f"{name}: {told[name]}": policy.path.eval("u * S / 1e6") for name, policy in group.items()}
     panels.append(
         Plot("million doses a day", pd.DataFrame(doses).loc[:100], x="day", title=title, keyed=True, limits=(0, None))
     )
 report.table("savings", pd.Series(saved, name="cost saved, %").rename_axis("setting").to_frame(), rows=0)
 
 # %%
-caption = "Every optimum starts at once. Savings are shares of the cost without vaccination, over these 150 days."
+caption = "Every optimum starts at once. A longer delay saves less, a weaker vaccine needs more doses, and a cap draws the campaign out. Savings are shares of the cost without vaccination, over these 150 days."
 report.figure(
     "policies", "The optimal doses, and the cost that they save", *panels, columns=1, height=6.6, caption=caption
+)
+
+# %% [markdown]
+# ### With the errata, and at other values
+#
+# Would the main results stand once the [probable errata](../figures/05_delayed_vaccination/errata.md) are applied? We
+# fit again with $\Lambda = d\,N(0)$, and run the algorithm with its five slips mended. Our damping is no erratum, so it
+# stays off. One erratum, on the deaths in eq 2.2, can be met in two ways. We keep the equation here, and tried the
+# other way above. Then we raise $\beta$ until a result tips. The answers are in the two tables below.
+
+
+# %%
+def of_printed_rates(**changes: float) -> dict[str, object]:
+    """The decisive claims that follow from the printed rates, with no fit and no plan."""
+    R0 = R0_of(pd.Series(printed | changes))
+    return {"R0_rounded": R0, "dies_out": highest_later(**changes), "R_15_may": by_15_may(**changes)}
+
+
+def of_algorithm(*mends: str, **changes: float) -> dict[str, object]:
+    task = problem(**changes)
+    plans = algorithm_4_1(*mends, **changes), algorithm_4_1(*mends, "subscript", **changes)
+    lowest = solved(solve_by_transcription, task, guess=least.path["u"], max_iterations=200).cost
+    return {"algorithm": by_reading_of_law(*plans, lowest), "effects": as_described(plans[1], idle=task.evaluate(0))}
+
+
+@claims.with_errata
+def corrected() -> dict[str, object]:
+    births = d * N0
+    observed = {name: compartments(each["I"], each["R"], births) for name, each in readings.items()}
+    observed[tried.index[-1]] = observed["daily"].assign(S=observed["daily"]["S"] - daily["deaths"].cumsum())
+    guesses = {name: dict(tried.loc[name, list(free)], Lambda=births) for name in observed}
+    again = pd.DataFrame({name: rates_of(least_squares(each, 1, **guesses[name])) for name, each in observed.items()})
+    found = again.rename({"R0": "subsides"}).to_dict("index") | of_printed_rates(Lambda=births)
+    return found | of_algorithm(*every_mend - {"damping"}, Lambda=births)
+
+
+def deciding(beta: float) -> dict[str, object]:
+    return of_printed_rates(beta=beta) | of_algorithm(beta=beta)
+
+
+claims.tip("subsides", highest_later, deciding)
+claims.tip(
+    "recoveries", lambda beta: max(run(printed | {"beta": beta}, x, 499)["R"].iloc[-1] for x in readings), deciding
 )
 
 # %% [markdown]
@@ -1065,10 +1153,15 @@ report.figure(
 # Here is what became of each main result, and why.
 
 # %%
-for name in ("no vaccination", "sweep", "transcription, S ≥ 0"):
-    report.headline(f"cost, {name}", policies[name].cost)
-report.headline("peak u, S ≥ 0", bounded.path["u"].max(), "1/day")
-report.headline(f"R0, {reading} reading", estimates["R0"][reading])
+failed = "the search did not converge"
+report.headline("R0 from β, γ and ε", threshold.R0)
+report.headline("cost, no vaccination", policies["no vaccination"].cost)
+report.headline("cost, Algorithm 4.1", literal.cost, if_blank=failed)
+for name in ("sweep", "transcription, S ≥ 0"):
+    report.headline(f"cost, {name}", policies[name].cost, ours=True, if_blank=failed)
+report.headline("peak u, S ≥ 0", bounded.path["u"].max(), "1/day", ours=True, if_blank=failed)
+stopped = "the fit did not converge, or ended on the highest rate that we allow"
+report.headline(f"R0, {reading} reading", estimates["R0"][reading], ours=True, if_blank=stopped)
 window = {"label": f"{len(daily)} days", "first": daily.index[0], "last": daily.index[-1], "R0": threshold.R0}
 report.table("windows", pd.DataFrame([window]), rows=0)
 

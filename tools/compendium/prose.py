@@ -25,3 +25,9 @@ def plain(text: object) -> str:
 def say(markdown: str) -> None:
     """Show generated prose, written in `markdown`. Its lines may be indented to suit the code."""
     display(Markdown(re.sub(r"\n[ \t]+", "\n", markdown).strip()))
+
+
+def markdown_table(table: pd.DataFrame) -> str:
+    """A `table` of text, without its index."""
+    rows = [table.columns, ["---"] * table.shape[1], *table.to_numpy()]
+    return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |" for row in rows)

@@ -24,6 +24,7 @@ Series = list[float]
 Rule = Callable[[int], float]
 
 _TOLERANCE = 1e-7
+_SETTLED = 0.15  # terms that shrink as 1/k! give radii about 0.25 apart
 _ROWS_APART = 0.25  # days
 _MOST_RESTARTS = 100_000  # between rows. More means that the model is stiff, or blows up
 
@@ -210,7 +211,8 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     Returns
     -------
     float
-        The radius in days, to about 1%; infinite if the terms vanish.
+        The radius in days, to about 1%. It is infinite if the terms vanish. It is NaN if the later half of them gives
+        another radius than all do, as when the model is linear and they shrink faster than any power.
 
     Examples
     --------
@@ -223,10 +225,16 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     if len(terms) < 20:
         raise InputError(f"A radius needs at least 20 terms, not {len(terms)}.")
     sizes = terms.abs().max(axis=1)
-    sizes = sizes[(sizes > 1e-290) & (sizes < 1e290)]  # beyond these, floats have lost the terms
-    sizes = sizes[sizes.index > sizes.index.max() / 4]
-    if len(sizes) < 5:
-        return math.inf
+    is_held = (sizes > 1e-290) & (sizes < 1e290)  # beyond these, floats have lost the terms
+    held = sizes[is_held]
+    later = held[held.index > held.index.max() / 4]
+    if len(later) < 10:
+        return math.inf if (sizes[~is_held] == 0).all() else math.nan
+    radius, at_the_end = _root_test(later), _root_test(later.iloc[len(later) // 2 :])
+    return radius if math.isclose(radius, at_the_end, rel_tol=_SETTLED) else math.nan
+
+
+def _root_test(sizes: pd.Series) -> float:
     k = sizes.index.to_numpy(dtype=float)
     weights = np.linalg.lstsq(np.column_stack([k, np.log(k), np.ones_like(k)]), np.log(sizes))[0]
     return math.exp(-weights[0])

@@ -11,6 +11,7 @@ from compendium.project.errors import CompendiumError, suggestion
 
 WEIGHTS = ("decisive", "supporting", "detail", "ours")
 UNKNOWN = "unknown"
+POINT = "point"  # how a sentence quotes its tipping point
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,14 @@ class Result:
     reason: str
     hindsight: str = ""
     disputed: str = ""
+    deciding: str = ""
+    errata: str = ""
+    remedy: str = ""
+
+    @property
+    def quoting(self) -> str:
+        """All of its text that may quote values."""
+        return " ".join([self.reason, self.hindsight, self.disputed, self.deciding, self.errata, self.remedy])
 
 
 @dataclass(frozen=True)
@@ -47,6 +56,7 @@ class Claim:
     foil: str = ""
     finding: str = ""
     agrees_if: str = ""
+    corrected: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,6 +83,15 @@ class Erratum:
 
 
 @dataclass(frozen=True)
+class Tipping:
+    claim: str
+    parameter: str
+    towards: float
+    bar: float
+    says: str = ""
+
+
+@dataclass(frozen=True)
 class Paper:
     authors: str
     reference: str
@@ -81,7 +100,9 @@ class Paper:
     readings: dict[str, Readings] = field(default_factory=dict)
     causes: dict[str, Cause] = field(default_factory=dict)
     errata: dict[str, Erratum] = field(default_factory=dict)
+    tipping: dict[str, Tipping] = field(default_factory=dict)
     rely: str = ""
+    limits: str = ""
 
 
 def read_paper(file: Path) -> Paper:
@@ -111,7 +132,7 @@ def _build(kind: Any, table: Any, place: str) -> Any:
             raise ValueError(f"{key} of {place} must be {'quoted' if wanted is str else f'a {wanted.__name__}'}.")
         values[key] = value
     for key, each in known.items():
-        if not values.get(key) and each.default is MISSING and each.default_factory is MISSING:
+        if values.get(key) in (None, "", [], {}) and each.default is MISSING and each.default_factory is MISSING:
             raise ValueError(f"{place} lacks {key}.")
     return kind(**values)
 
@@ -167,8 +188,13 @@ def _check_links(paper: Paper) -> None:
             raise ValueError(f"readings.{name} lists what was found, so it needs searched, which says how.")
     for name, erratum in paper.errata.items():
         _refer(erratum.claim, paper.claims, "claim", f"errata.{name}")
-    texts = {f"results.{name}": each.reason + each.hindsight + each.disputed for name, each in paper.results.items()}
+    for name, tipping in paper.tipping.items():
+        decisive = [id for id, claim in paper.claims.items() if claim.weight == "decisive"]
+        _refer(tipping.claim, decisive, "decisive claim", f"tipping.{name}")
+    texts = {f"results.{name}": each.quoting for name, each in paper.results.items()}
     texts |= {f"errata.{name}": each.meant + each.evidence for name, each in paper.errata.items()}
+    texts |= {f"tipping.{name}": each.says for name, each in paper.tipping.items()}
     for place, text in texts.items():
+        known = [*paper.claims, *[POINT] * place.startswith("tipping.")]
         for _, quoted, _, _ in string.Formatter().parse(text):
-            _refer(re.split(r"\[", quoted or "")[0], paper.claims, "claim", place)
+            _refer(re.split(r"\[", quoted or "")[0], known, "claim", place)

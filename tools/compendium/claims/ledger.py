@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from compendium.claims.files import UNKNOWN, Paper, read_paper
+from compendium.claims.tipping import TippingPoint, find
 from compendium.claims.verdicts import UNEXPLAINED, Tested
 from compendium.project.errors import CompendiumError, suggestion
 
@@ -29,14 +30,21 @@ COLUMNS = [
 
 
 class Claims:
-    """`foil`, `test` and `undo` give values to the claims of `file`, which go to `show` unless they are `left_out`."""
+    """`foil`, `test` and `undo` give values to the claims of `file`, which go to `show` unless they are `left_out`.
+
+    `printed_values` gives the parameters while the notebook still tests the paper, and None once it does not.
+    """
 
     def __init__(
         self,
         file: Path | None = None,
         show: Callable[[Sequence[Tested], bool], None] = lambda tested, causes: None,
         left_out: Callable[[], bool] = lambda: False,
+        printed_values: Callable[[], Mapping[str, Any] | None] = dict,
     ) -> None:
+        self._printed_values = printed_values
+        self.corrected: dict[str, Tested] | None = None
+        self.tipping_points: dict[str, TippingPoint] = {}
         self._file, self._show, self._left_out = file, show, left_out
         self.tested: dict[str, Tested] = {}  # by id, so that running a cell again replaces its rows
         self._foils: dict[str, Any] = {}
@@ -71,6 +79,48 @@ class Claims:
                     raise CompendiumError(f"To undo the cause of {id}, it must name one and be tested first.")
                 self.tested[id] = replace(self.tested[id], undone=value)
             self._show_or_hold(given, causes=True)
+
+    def with_errata(self, recompute: Callable[[], Mapping[str, Any]]) -> None:
+        """After every `test`, judge the claims again with all the errata applied. It can be a decorator.
+
+        `recompute` returns the new value of each decisive claim that an erratum bears on. Errata correct the paper's
+        own values, so at any others it is not called.
+        """
+        if self._can_vary():
+            printed = {id: claim.corrected for id, claim in self.paper.claims.items() if claim.corrected}
+            self.corrected = self._again(recompute(), printed)
+
+    def tip(self, name: str, measure: Callable[..., float], recompute: Callable[..., Mapping[str, Any]]) -> None:
+        """After every `test`, find the tipping point `name` of the file. It is sought only at the paper's values.
+
+        Both functions take its parameter by name. `measure` returns the number that crosses the bar, and `recompute`
+        the value of each decisive claim that depends on the parameter.
+        """
+        if name not in self.paper.tipping:
+            raise CompendiumError(f"{self._name} has no tipping point {name!r}. {suggestion(name, self.paper.tipping)}")
+        if self._can_vary():
+            tipping = self.paper.tipping[name]
+            printed = (self._printed_values() or {}).get(tipping.parameter)
+            if printed is None:
+                raise CompendiumError(f"tipping.{name} names {tipping.parameter!r}, which is no parameter.")
+            self.tipping_points[name] = find(
+                self.paper,
+                tipping,
+                printed,
+                self.tested,
+                measure=lambda value: measure(**{tipping.parameter: value}),
+                judge=lambda value: self._again(recompute(**{tipping.parameter: value}), {}),
+            )
+
+    def _can_vary(self) -> bool:
+        return not (self._left_out() or self.untested() or self._printed_values() is None)
+
+    def _again(self, values: Mapping[str, Any], printed: Mapping[str, str]) -> dict[str, Tested]:
+        """Every claim, with other `values` for some, and other `printed` ones."""
+        again = self.tested | {id: self._judged(id, value) for id, value in self._checked(values, {}).items()}
+        for id, text in printed.items():  # held to its own digits, and not to the tolerance of the misprint
+            again[id] = replace(again[id], claim=replace(again[id].claim, printed=text, within=0.0, cut=False))
+        return again
 
     def fold_details(self) -> None:
         """Show in one line the details that were tested since the last call, and hold later ones back for the next."""

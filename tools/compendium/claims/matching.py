@@ -12,6 +12,8 @@ import pandas as pd
 from compendium.claims.files import Claim
 from compendium.project.errors import PrintedError
 
+NO_VALUE = "no value"
+
 
 @dataclass(frozen=True)
 class Cells:
@@ -44,6 +46,11 @@ class Comparison(NamedTuple):
     tolerance: str
     agrees: bool
 
+    @property
+    def is_known(self) -> bool:
+        """Whether the calculation gave a value. If not, the claim neither agrees nor differs."""
+        return self.recomputed != NO_VALUE
+
 
 def last_digit(printed: str) -> float:
     """The size of one unit in the last printed place."""
@@ -63,11 +70,21 @@ def is_date(value: Any) -> bool:
     return value is pd.NaT or isinstance(value, datetime.date)
 
 
+def is_lost(value: Any) -> bool:
+    """Whether `value` is a number that is not finite."""
+    return isinstance(value, float | np.floating) and not math.isfinite(value)
+
+
 def matched(claim: Claim, value: Any) -> Comparison:
+    if is_lost(value):
+        return Comparison(claim.printed, NO_VALUE, "", False)
     if isinstance(value, Cells):
-        count, missed = value.printed.count().sum(), len(value.misses(cut=claim.cut, within=claim.within))
+        count, misses = value.printed.count().sum(), value.misses(cut=claim.cut, within=claim.within)
         tolerance = f"{claim.within:.3g}" if claim.within else f"{1 if claim.cut else 0.5} of the last digit"
-        return Comparison(f"{count} cells", f"{count - missed} agree", tolerance, not missed)
+        is_open = len(misses) and all(map(is_lost, misses["recomputed"]))
+        return Comparison(
+            f"{count} cells", NO_VALUE if is_open else f"{count - len(misses)} agree", tolerance, misses.empty
+        )
     if isinstance(value, bool | np.bool_ | str):
         text = value if isinstance(value, str) else str(value).lower()
         return Comparison(claim.printed, text, "exact", text == claim.printed)

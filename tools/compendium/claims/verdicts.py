@@ -9,6 +9,7 @@ from compendium.claims.matching import Cells, Comparison, matched
 
 VERDICTS = ["reproduced", "conditional", "differs", "uncheckable"]
 UNEXPLAINED = "The cause is unknown."
+UNCOMPUTED = "Our calculation gave no finite value here, so there is no verdict."
 
 
 def _grouped(number: str) -> str:
@@ -72,8 +73,17 @@ class Tested:
         return f"{len(self.agreeing)} of {len(self.values)} readings" if self.readings else ""
 
     @property
-    def verdict(self) -> str:
+    def is_lost(self) -> bool:
+        """Whether the verdict turns on a value that the calculation did not give."""
         if self.claim.missing:
+            return False
+        deciding = [self.reading] if self.readings and self.readings.throughout else self.values
+        known = [self.comparisons[reading].is_known for reading in deciding]
+        return not (all(known) or self.shown.agrees)
+
+    @property
+    def verdict(self) -> str:
+        if self.claim.missing or self.is_lost:
             return "uncheckable"
         if not self.shown.agrees:
             return "differs"
@@ -89,11 +99,13 @@ class Tested:
             return "it agrees under a reading that was found by searching"
         if self.of_foil is None:
             return "its test has no foil"
+        if not self.of_foil.is_known:
+            return "the calculation gave its foil no value"
         return "something plainly wrong passes its test too" if self.of_foil.agrees else ""
 
     @property
     def _about_foil(self) -> str:
-        if self.of_foil is None:
+        if self.of_foil is None or not self.of_foil.is_known:
             return ""
         gives = "" if self.of_foil.recomputed in ("true", "false") else f"give {self.of_foil.recomputed}, and "
         ending = "pass too, so passing this test decides nothing" if self.of_foil.agrees else "fail, as it should"
@@ -101,7 +113,7 @@ class Tested:
 
     @property
     def _about_bars(self) -> str:
-        if not self.claim.strict or self.claim.missing:
+        if not self.claim.strict or self.verdict == "uncheckable":
             return ""
         strict, passing = self.strictly[self.reading], sum(each.agrees for each in self.strictly.values())
         met = (
@@ -132,6 +144,10 @@ class Tested:
     def finding(self) -> str:
         """What we found, as a sentence."""
         shown = self.shown
+        if self.is_lost:
+            return UNCOMPUTED
+        if self.claim.between and isinstance(self.values.get(self.reading), str):
+            return f"We find that {shown.recomputed}."
         if self.claim.missing or self.claim.finding:
             return self.claim.missing or self.claim.finding.replace("{}", shown.recomputed)
         if isinstance(self.values[self.reading], Cells):
@@ -174,7 +190,12 @@ class Tested:
     def remarks(self) -> list[str]:
         """All that a reader should know beside the verdict, but for the cause."""
         claim, readings = self.claim, self.readings
-        sentences = [claim.missing, claim.measure and f"We measure {claim.measure}.", claim.note]
+        sentences = [
+            claim.missing,
+            UNCOMPUTED * self.is_lost,
+            claim.measure and f"We measure {claim.measure}.",
+            claim.note,
+        ]
         sentences.append("This is hindsight: it uses counts from after the paper's own." if claim.hindsight else "")
         sentences.append(claim.because and f"Tolerance: {claim.because}")
         sentences.append(claim.assuming and f"Reading: {claim.assuming}")

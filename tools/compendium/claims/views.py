@@ -7,7 +7,8 @@ from html import escape
 import pandas as pd
 from IPython.display import HTML, display
 
-from compendium.claims.judgement import OUTCOMES, by_weight
+from compendium.claims.files import Paper
+from compendium.claims.judgement import OUTCOMES, RESULT_COLUMNS, by_weight
 from compendium.claims.verdicts import VERDICTS, Tested
 
 _SHADES = ["#c9ebdc", "#d3e9f8", "#f9d9c0", "#e4e4e4"]
@@ -31,7 +32,7 @@ def _verdict(tested: Tested) -> str:
     qualifiers = [tested.count if tested.shown.agrees or not tested.agreeing else ""]  # else the details say why not
     if tested.shown.agrees and not any(each.agrees for each in tested.strictly.values()):
         qualifiers.append("by the lenient bar")
-    return badge(tested.verdict, "" if tested.claim.missing else " ".join(filter(None, qualifiers)))
+    return badge(tested.verdict, "" if tested.verdict == "uncheckable" else " ".join(filter(None, qualifiers)))
 
 
 def _reading(tested: Tested, name: str) -> str:
@@ -53,7 +54,7 @@ def _line(tested: Tested) -> str:
     whose = "hindsight" if claim.hindsight else "our check" if claim.weight == "ours" else claim.where
     line = f"{_verdict(tested)} <i>Claim:</i> {escape(claim.says)} ({escape(whose)}). {escape(tested.finding)}"
     line = f"{line} {escape(tested.condition)}".strip()
-    remarks = [remark for remark in [*tested.remarks, tested.why] if remark and remark != claim.missing]
+    remarks = [remark for remark in [*tested.remarks, tested.why] if remark and remark != tested.finding]
     details = "".join(f"<div>{escape(remark)}</div>" for remark in [*remarks, f"Its weight is “{claim.weight}”."])
     if tested.readings:
         items = "".join(_reading(tested, name) for name in tested.values)
@@ -107,16 +108,29 @@ def html_table(rows: Sequence[dict[str, str]], caption: str) -> str:
 
 
 def results_table(results: pd.DataFrame, caption: str) -> str:
-    rows, results = [], results.astype(object).fillna("")
+    """An earlier results.csv lacks some of the columns."""
+    rows, results = [], results.reindex(columns=RESULT_COLUMNS).astype(object).fillna("")
+    remarks = {"errata": "With the errata.", "remedy": "A remedy of our own.", "disputed": "Open to dispute."}
     for result in results.itertuples():
         row = {"main result": escape(result.result), "does it follow?": badge(result.outcome)}
+        if results["with_errata"].any():
+            row["and with the errata?"] = badge(result.with_errata)
         row["why"] = escape(result.reason)
-        if disputed := getattr(result, "disputed", ""):  # a results.csv of the first format has no such column
-            row["why"] += f"<br><i>Open to dispute.</i> {escape(disputed)}"
+        for column, opening in remarks.items():
+            if remark := getattr(result, column):
+                row["why"] += f"<br><i>{opening}</i> {escape(remark)}"
         if results["came_true"].any():
             row["did it come true?"] = result.came_true and f"<b>{result.came_true}.</b> {escape(result.hindsight)}"
         rows.append(row)
     return html_table(rows, caption)
+
+
+def tipping_table(points: pd.DataFrame, paper: Paper) -> str:
+    rows = [
+        {"main result": escape(paper.results[point.result].says), "where it tips": escape(point.says)}
+        for point in points.itertuples()
+    ]
+    return html_table(rows, "<b>Tipping points.</b> One parameter moves, and the others keep the paper's values.")
 
 
 def claims_table(claims: pd.DataFrame, tested: dict[str, Tested]) -> str:

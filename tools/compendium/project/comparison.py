@@ -1,4 +1,4 @@
-"""A run beside the paper: the parameters that differ, and the main quantities of both."""
+"""A run beside the paper: the outcomes and parameters that differ, and the main quantities of both."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -17,6 +17,7 @@ class Row(NamedTuple):
     unit: str
     paper: Any
     yours: Any
+    note: str = ""  # what a result says, or why a value is blank
 
     @property
     def change(self) -> str:
@@ -30,11 +31,11 @@ class Row(NamedTuple):
         return format(percent, "+.4g" if abs(percent) < 1000 else "+,.0f") + "%"
 
     def texts(self) -> list[str]:
-        return [self.kind, self.name, self.unit, _text(self.paper), _text(self.yours), self.change]
+        return [self.kind, self.name, self.unit, _text(self.paper), _text(self.yours), self.change, self.note]
 
 
-COLUMNS = [*Row._fields, "change"]
-SUMMARY = "extra_summary.csv"
+COLUMNS = [*Row._fields[:-1], "change", "note"]
+SUMMARY, RESULTS = "extra_summary.csv", "results.csv"
 
 
 def saved_edits(notebook: Notebook) -> list[Edit]:
@@ -47,17 +48,33 @@ def beside_the_paper(notebook: Notebook, values: Mapping[str, Any], folder: Path
     declared = notebook.baseline_parameters
     paper = {name: each.default for name, each in declared.items()}
     changed = {name: declared[name].shown(value) for name, value in departures(values, paper).items()}
-    rows = [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]
+    rows = changed_outcomes(notebook, folder)
+    rows += [Row("parameter", name, _unit(declared[name].unit), paper[name], value) for name, value in changed.items()]
     rows += [Row("edit", f"{edit.subject} was edited", "", edit.before, edit.after) for edit in edited]
-    ours, theirs = _headlines(folder / SUMMARY), _headlines(notebook.output(SUMMARY))
-    for name, (_, unit) in (theirs | ours).items():
-        rows.append(Row("result", name, unit, *(each.get(name, [None])[0] for each in (theirs, ours))))
+    ours, theirs = rows_by("quantity", folder / SUMMARY), rows_by("quantity", notebook.output(SUMMARY))
+    for name, headline in (ours | theirs | ours).items():
+        before, after = (_value(each.get(name, {}).get("value", "")) for each in (theirs, ours))
+        rows.append(
+            Row("result", name, headline.get("unit", ""), before, after, ours.get(name, {}).get("withheld", ""))
+        )
     return rows
 
 
-def _headlines(file: Path | None) -> dict[str, tuple[float | None, str]]:
-    rows = [row for row in read_rows(file)[1:] if len(row) == 3] if file and file.exists() else []
-    return {name: (_value(text), unit) for name, text, unit in rows}
+def changed_outcomes(notebook: Notebook, folder: Path) -> list[Row]:
+    """The main results whose outcome in `folder` is not the published one."""
+    theirs = rows_by("id", notebook.output(RESULTS))
+    return [
+        Row("outcome", id, "", theirs[id]["outcome"], result["outcome"], result["short"])
+        for id, result in rows_by("id", folder / RESULTS).items()
+        if id in theirs and theirs[id]["outcome"] != result["outcome"]
+    ]
+
+
+def rows_by(key: str, file: Path | None) -> dict[str, dict[str, str]]:
+    """Each row of a CSV `file`, if there is one, under its cell of the column `key`."""
+    header, *rows = (read_rows(file) if file and file.exists() else []) or [[]]
+    named = (dict(zip(header, row, strict=False)) for row in rows)
+    return {row[key]: row for row in named if key in row}
 
 
 def as_shown(text: str) -> str:

@@ -7,7 +7,7 @@ import numbers
 import operator
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -35,6 +35,12 @@ FILE_OPTIONS = (
     "line_list",
 )
 READ_BY_LIBRARY = ("engine", "data", *FILE_OPTIONS)
+LIMITS: dict[str, tuple[Callable[[Any, Any], bool], Callable[..., Any]]] = {
+    "above": (operator.gt, max),
+    "at_least": (operator.ge, max),
+    "below": (operator.lt, min),
+    "at_most": (operator.le, min),
+}
 OPERATORS: dict[type, Callable[..., float]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
@@ -74,6 +80,19 @@ class Parameter:
             raise ParameterError(f"Parameter {self.name} ({self.meaning}) is {given!r}: {problem}.") from None
         return value
 
+    def check_limits(self, value: Value, limits: Mapping[str, Mapping[str, Any]]) -> None:
+        """Refuse a `value` outside `limits`, which map each of `LIMITS` to what sets it, and that to the limit."""
+        ends, reasons = [], []
+        for kind, by_reason in limits.items():
+            holds, tightest = LIMITS[kind]
+            ends.append(f"{kind.replace('_', ' ')} {briefly(tightest(by_reason.values()))}")
+            reasons += [f"{why} ({briefly(limit)})" for why, limit in by_reason.items() if not holds(value, limit)]
+        if reasons:
+            raise ParameterError(
+                f"Parameter {self.name} ({self.meaning}) is {briefly(value)}: with the other values as they are, it"
+                f" must be {' and '.join(ends)}. It is limited by {', and by '.join(reasons)}."
+            )
+
     def shown(self, value: Value, among: Iterable[Value] = ()) -> Value:
         """The `value` as others may see it. A file's whole path loses the folders that it shares with all `among`."""
         if self.allowed != "file" or not value:
@@ -96,6 +115,12 @@ class Parameter:
                 raise ValueError(f"it must be one of {self.allowed}")
         elif isinstance(value, float) and math.isinf(value):
             raise ValueError("it must be finite")
+
+
+def briefly(value: Any) -> str:
+    if isinstance(value, str | bool):
+        return repr(value)
+    return f"{value:,.0f}" if 1e7 <= abs(value) < 1e15 else f"{value:,.7g}"
 
 
 def parse_cell(source: str) -> dict[str, Parameter]:

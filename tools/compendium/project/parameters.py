@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, MutableMapping
 from typing import Any
 
-from compendium.project.declaration import READ_BY_LIBRARY, Parameter, Value, same_value
+from compendium.project.declaration import READ_BY_LIBRARY, Parameter, Value, briefly, same_value
 from compendium.project.errors import ParameterError, suggestion
 from compendium.project.misspellings import assigned_names, is_added_in_a_copy
 from compendium.project.notebooks import Notebook
@@ -35,15 +35,11 @@ def departures(values: Mapping[str, Any], paper: Mapping[str, Value]) -> dict[st
 def describe_changes(changed: Mapping[str, Any], declared: Mapping[str, Parameter]) -> str:
     """Name the `changed` values, for the end of an error. They are its likely cause."""
     told = [
-        f"{name} ({declared[name].meaning}) from {_briefly(declared[name].default)} to {_briefly(value)}"
+        f"{name} ({declared[name].meaning}) from {briefly(declared[name].default)} to {briefly(value)}"
         for name, value in changed.items()
         if name not in READ_BY_LIBRARY
     ]
     return f"You changed {'; '.join(told)}." if told else ""
-
-
-def _briefly(value: Any) -> str:
-    return f"{value:,.7g}" if isinstance(value, float) else repr(value)
 
 
 def check_values(given: Mapping[str, object], declared: Mapping[str, Parameter]) -> dict[str, Value]:

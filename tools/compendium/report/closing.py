@@ -1,12 +1,16 @@
 """How a notebook ends: what was changed, the verdicts, and the errata."""
 
+import math
 from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
-from compendium.claims import judgement, views
+from compendium.claims import judgement, reproduction, views
 from compendium.claims.ledger import Claims
 from compendium.claims.readings_panel import ReadingsPanel, can_be_drawn
+from compendium.claims.tipping import TippingPoint
 from compendium.claims.verdicts import Tested
 from compendium.project import comparison
 from compendium.project.paths import is_interactive
@@ -18,21 +22,32 @@ from compendium.report.live_parameters import LiveParameters
 from compendium.report.text import RUN_ALL, notice, show
 
 
+class Headline(NamedTuple):
+    quantity: str
+    value: float
+    unit: str
+    is_ours: bool
+    if_blank: str
+
+
 class Closing:
     def __init__(self, folder: Folder, caveats: Caveats, claims: Claims, parameters: LiveParameters | None) -> None:
         self._folder = folder
         self._caveats = caveats
         self._claims = claims
         self._parameters = parameters
-        self._headlines: dict[str, tuple[float, str]] = {}
+        self._headlines: dict[str, Headline] = {}
 
-    def headline(self, quantity: str, value: float, unit: str) -> None:
-        self._headlines[quantity] = (float(value), unit)
+    def headline(self, headline: Headline) -> None:
+        self._headlines[headline.quantity] = headline
         self._folder.save("extra_summary", self._summary())
 
     def _summary(self) -> pd.DataFrame:
-        rows = [(name, *entry) for name, entry in self._headlines.items()]
-        return pd.DataFrame(rows, columns=["quantity", "value", "unit"])
+        rows = []
+        for each in sorted(self._headlines.values(), key=lambda each: each.is_ours):
+            value, reason = (each.value, "") if math.isfinite(each.value) else (math.nan, each.if_blank)
+            rows.append((each.quantity, value, each.unit, reason))
+        return pd.DataFrame(rows, columns=["quantity", "value", "unit", "withheld"])
 
     def compare(self) -> None:
         if not self._parameters or self._caveats.warn_if_outdated():
@@ -46,6 +61,7 @@ class Closing:
         rows = comparison.beside_the_paper(self._parameters.notebook, self._parameters.values, self._folder.path, edits)
         if rows:
             table = pd.DataFrame([row.texts() for row in rows], columns=comparison.COLUMNS)
+            table = table if table["note"].any() else table.drop(columns="note")
             show(table, caption="What you changed, and what that changed.")
         self._caveats.warn_of_edits(edits)
         if self._caveats.has_departed:
@@ -68,17 +84,23 @@ class Closing:
         tested = self._claims.tested
         self._folder.write("extra_findings", judgement.findings(tested))
         self._folder.write("extra_readings", judgement.readings(tested))
-        self._folder.write("results", judgement.results(paper, tested, as_published=not self._caveats.changed))
+        corrected = self._claims.corrected
+        self._folder.write("results", judgement.results(paper, tested, not self._caveats.changed, corrected))
+        tipping = pd.DataFrame(self._claims.tipping_points.values(), columns=TippingPoint._fields)
+        if len(tipping):
+            self._folder.write("extra_tipping_points", tipping)
         self.compare()
 
         # Only now is it known whether these are the published results, so they are written again with any caveat.
         caveat = self._caveats.for_verdicts()
-        results = judgement.results(paper, tested, as_published=not caveat)
+        results = judgement.results(paper, tested, not caveat, corrected)
         results["reason"] = caveat + results["reason"]
         self._folder.save("results", results)
         self._caveats.warn_of_changes()
         caption = "<b>The main results.</b> The outcome says whether each follows from the paper's equations and data."
         views.show_html(views.results_table(results, caption))
+        if len(tipping) and not caveat:
+            views.show_html(views.tipping_table(tipping, paper))
         _save_readings(complete, self._folder)
 
         tally = results["outcome"].value_counts()
@@ -89,6 +111,22 @@ class Closing:
             errata = judgement.errata(paper, tested)
             self._folder.save("extra_errata", errata)
             self._folder.put("errata.md", judgement.errata_page(paper, errata).encode())
+        self._write_report(results if caveat else None)
+
+    def _write_report(self, yours: pd.DataFrame | None) -> None:
+        """Report on the paper's values: from this run, or beside `yours` from the published one."""
+        if not self._parameters:
+            return
+        notebook, tables = self._parameters.notebook, {}
+        for stem in reproduction.TABLES:
+            file = self._folder.path / f"{stem}.csv" if yours is None else notebook.output(f"{stem}.csv")
+            tables[stem] = _read(file) if file and file.exists() else pd.DataFrame()
+        if len(tables["results"]):
+            changes = ", ".join(f"`{name}={value}`" for name, value in self._caveats.changed.items())
+            text = reproduction.reproduction_report(
+                notebook.name, self._claims.paper, tables, yours, changes or "an edited model, code or data"
+            )
+            self._folder.put("report.md", text.encode())
 
     def _list_claims(self, paper: str, conclusion: str, assessment: str, rely: str) -> None:
         claims = self._claims.frame()
@@ -105,3 +143,8 @@ def _save_readings(claims: Sequence[Tested], folder: Folder) -> None:
         title = "Does a verdict depend on how we read the paper?"
         figure = compose(title, [ReadingsPanel(drawable)], columns=None, height=1.2 + 0.42 * len(drawable))
         Drawn(figure, folder, "extra_readings", title, caption="").write()
+
+
+def _read(file: Path) -> pd.DataFrame:
+    """One of our tables as text, without the apostrophes that keep a spreadsheet from reading formulas."""
+    return pd.read_csv(file, dtype=str, keep_default_na=False).replace(r"^'(?=[-=+@])", "", regex=True)

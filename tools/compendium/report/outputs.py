@@ -11,7 +11,7 @@ from compendium.claims.ledger import Claims
 from compendium.claims.verdicts import Tested
 from compendium.project.declaration import READ_BY_LIBRARY
 from compendium.report.caveats import Caveats
-from compendium.report.closing import Closing
+from compendium.report.closing import Closing, Headline
 from compendium.report.departures import Departures
 from compendium.report.drawing import Drawing, Slider
 from compendium.report.figures import Drawn, compose, plotted_numbers
@@ -41,7 +41,12 @@ class Report:
         self._folder = Folder(folder, departures.check_file)
         self._caveats = Caveats(self._folder, changed, departures, in_force)
         claims_file = in_force.notebook.claims if in_force else None
-        self.claims = Claims(claims_file, self._show_verdicts, left_out=lambda: "data" in self._caveats.changed)
+        self.claims = Claims(
+            claims_file,
+            self._show_verdicts,
+            left_out=lambda: "data" in self._caveats.changed,
+            printed_values=lambda: None if self._caveats.for_verdicts() else self.parameters,
+        )
         self._closing = Closing(self._folder, self._caveats, self.claims, in_force)
 
     @property
@@ -133,9 +138,34 @@ class Report:
         """
         show_solution(worked, lambda: not (self._caveats.for_verdicts() or self._caveats.warn_if_outdated()))
 
-    def headline(self, quantity: str, value: float, unit: str = "") -> None:
-        """Record the `value` of a `quantity`, in its `unit`, for a sweep to gather and a run to compare."""
-        self._closing.headline(quantity, value, unit)
+    def headline(
+        self,
+        quantity: str,
+        value: float,
+        unit: str = "",
+        *,
+        ours: bool = False,
+        if_blank: str = "the calculation gave no finite value",
+    ) -> None:
+        """Record the `value` of a `quantity`, in its `unit`, for a sweep to gather and a run to compare.
+
+        Those that are `ours` come after the paper's own. A value that is not finite is left blank, and `if_blank`
+        says why.
+        """
+        self._closing.headline(Headline(quantity, float(value), unit, ours, if_blank))
+
+    def require(self, name: str, **limits: Mapping[str, Any]) -> None:
+        """Refuse the parameter `name` unless it keeps to `limits` that other values or the data set.
+
+        Each of `above`, `at_least`, `below` and `at_most` maps what sets a limit, in words, to that limit.
+        """
+        if self._parameters:
+            self._parameters.declared[name].check_limits(self._parameters.values[name], limits)
+
+    def of_the_paper(self, words: str) -> str:
+        """Return `words` that were written for the paper's values. At any others they are marked as that."""
+        words = " ".join(words.split())
+        return f"(Of the paper's values, not yours: {words})" if self._caveats.for_verdicts() else words
 
     def explore(self, draw: Drawing, *, on_release: bool = False, **sliders: tuple[Any, ...]) -> None:
         """Show the panels that `draw` returns, with `sliders` (value, lowest, highest, step) for its arguments.

@@ -33,21 +33,29 @@ def aligned(table: Sequence[Sequence[str]]) -> list[str]:
     return ["  ".join(map(str.ljust, cells, widths)).rstrip() for cells in table]
 
 
-def as_text(rows: Sequence[Row]) -> str:
-    edits = [row for row in rows if row.kind == "edit"]
-    rows = [row for row in rows if row.kind != "edit"]
-    told = [
-        f"{row.name.capitalize()}, which may change these results too:\n  - {row.paper}\n  + {row.yours}"
+def as_text(rows: Sequence[Row], is_judged: bool) -> str:
+    """`is_judged` says whether the run has outcomes of main results."""
+    outcomes, parameters, edits, results = (
+        [row for row in rows if row.kind == kind] for kind in ("outcome", "parameter", "edit", "result")
+    )
+    table = [["", "paper", "yours", "change"]]
+    for row in parameters + results:
+        _, name, unit, paper, yours, change, note = row.texts()
+        table.append([f"{name} [{unit}]" if unit else name, paper, yours, f"blank: {note}" if note else change])
+    heading, *lines = aligned(table)
+    blocks = [outcome_lines(outcomes)] * is_judged
+    blocks.append([heading, *(lines[: len(parameters)] or ["No parameter differs from the paper's."])])
+    blocks.append(lines[len(parameters) :])
+    blocks += [
+        [f"{row.name.capitalize()}, which may change these results too:", f"  - {row.paper}", f"  + {row.yours}"]
         for row in edits
     ]
-    table = [["", "paper", "yours", "change"]]
-    for row in rows:
-        _, name, unit, *values = row.texts()
-        table.append([f"{name} [{unit}]" if unit else name, *values])
-    heading, *lines = aligned(table)
-    changed = sum(row.kind == "parameter" for row in rows)
-    parameters = lines[:changed] or ["No parameter differs from the paper's."]
-    return "\n".join([heading, *parameters, "", *lines[changed:], *[""] * bool(told), *told])
+    return "\n\n".join("\n".join(block) for block in blocks)
+
+
+def outcome_lines(changed: Sequence[Row]) -> list[str]:
+    lines = [f"  {row.name} ({row.note}): {row.paper} -> {row.yours}" for row in changed]
+    return ["Main results whose outcome changed:", *lines] if lines else ["No main result changed its outcome."]
 
 
 def write(notebook: Notebook, rows: Sequence[Row], folder: Path, executed: Any) -> None:
@@ -65,8 +73,8 @@ def write(notebook: Notebook, rows: Sequence[Row], folder: Path, executed: Any) 
     title = escape(f"{notebook.name}: your run beside the paper")
     page = TEMPLATE.format(title=title, rows=head + markup, summary=summary, pairs="\n".join(pairs))
     (folder / PAGE).write_text(page, encoding="utf-8")
-    cells = ([*row, row.change.removesuffix("%").replace(",", "")] for row in rows)
-    write_rows(folder / TABLE, [[*Row._fields, "change, %"], *cells])
+    cells = ([*row[:-1], row.change.removesuffix("%").replace(",", ""), row.note] for row in rows)
+    write_rows(folder / TABLE, [[*Row._fields[:-1], "change, %", "note"], *cells])
 
 
 def _section(stem: str, about: dict[str, Any], theirs: dict[str, Path], ours: dict[str, Path]) -> str:

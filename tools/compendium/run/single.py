@@ -8,7 +8,7 @@ from typing import Any
 
 from nbformat import NotebookNode
 
-from compendium.project.comparison import beside_the_paper, saved_edits
+from compendium.project.comparison import RESULTS, beside_the_paper, saved_edits
 from compendium.project.declaration import Parameter, Value, input_files
 from compendium.project.errors import CompendiumError, NotebookError
 from compendium.project.files import checksum, digest
@@ -34,7 +34,9 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
     with Workers(1) as workers:
         future = workers.submit(notebook.name, lambda job: _run_aloud(notebook, values, out, workers, job))
         future.result()
-    print(comparison_page.as_text(beside_the_paper(notebook, in_force, out, saved_edits(notebook))), end="\n\n")
+    rows = beside_the_paper(notebook, in_force, out, saved_edits(notebook))
+    is_judged = bool(notebook.output(RESULTS)) and (out / RESULTS).exists()
+    print(comparison_page.as_text(rows, is_judged), end="\n\n")
     print(
         f"The changed figures are drawn over the paper's in {out / comparison_page.PAGE}"
         if notebook.has_outputs

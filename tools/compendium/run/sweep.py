@@ -1,6 +1,5 @@
 """A notebook over a grid of parameters: one run a point, gathered into one table and one plot."""
 
-import csv
 import functools
 import itertools
 import math
@@ -10,22 +9,22 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
-from compendium.project.comparison import as_shown, saved_edits
+from compendium.project.comparison import RESULTS, SUMMARY, as_shown, changed_outcomes, rows_by, saved_edits
 from compendium.project.declaration import Parameter, Value
 from compendium.project.errors import CompendiumError, NotebookError, ParameterError
 from compendium.project.notebooks import Notebook
 from compendium.project.parameters import check_names, check_values, departures
 from compendium.project.paths import runs_folder
-from compendium.project.spreadsheets import ENCODING, write_rows
+from compendium.project.spreadsheets import write_rows
 from compendium.run import outputs, single
 from compendium.run.assignments import split_values, unquote
-from compendium.run.comparison_page import aligned
+from compendium.run.comparison_page import aligned, outcome_lines
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import Writer, writer_at
 
 RECORD = "sweep.json"
 FILES = ("sweep.csv", "sweep.png", "sweep.pdf")
-COLUMNS = ("quantity", "value", "unit", "status", "error", "folder")
+COLUMNS = ("quantity", "value", "unit", "status", "error", "folder", "withheld")
 MOST_POINTS = 10_000  # at seconds a point; the library's ensembles are the tool for more
 
 
@@ -42,11 +41,12 @@ class Point:
 
     def results(self) -> list[dict[str, str]]:
         """The rows of this run's extra_summary.csv."""
-        summary = self.folder / "extra_summary.csv"
-        if self.error or not summary.exists():
-            return []
-        with summary.open(encoding=ENCODING, newline="") as stream:
-            return list(csv.DictReader(stream))
+        return [] if self.error else list(rows_by("quantity", self.folder / SUMMARY).values())
+
+    def outcomes(self) -> dict[str, str]:
+        """The outcome of each main result, under its column of sweep.csv."""
+        results = {} if self.error else rows_by("id", self.folder / RESULTS)
+        return {f"outcome_{id}": result["outcome"] for id, result in results.items()}
 
 
 def sweep(notebook: Notebook, given: Mapping[str, str], out: Path | None = None, jobs: int | None = None) -> Path:
@@ -133,12 +133,19 @@ def _print_results(notebook: Notebook, points: list[Point]) -> None:
     paper = {name: each.default for name, each in notebook.baseline_parameters.items()}
     written = {name: each.default for name, each in notebook.parameters.items()}
     edited = saved_edits(notebook)
+    judged = [point for point in points if point.outcomes() and notebook.output(RESULTS)]
+    changed = [
+        row._replace(name=f"{p.label}: {row.name}") for p in judged for row in changed_outcomes(notebook, p.folder)
+    ]
+    if judged:
+        print(*outcome_lines(changed), "", sep="\n")
     tables: dict[str, list[list[str]]] = {}
     for point in points:
         mark = "" if departures(written | point.values, paper) or edited else "<- the paper's values"
         for row in point.results():
             heading = f"{row.get('quantity')} [{row.get('unit') or ''}]".removesuffix(" []")
-            tables.setdefault(heading, []).append(["", point.label, as_shown(row.get("value") or ""), mark])
+            value = f"blank: {row['withheld']}" if row.get("withheld") else as_shown(row.get("value") or "")
+            tables.setdefault(heading, []).append(["", point.label, value, mark])
     for heading, rows in tables.items():
         print(heading, *aligned(rows), sep="\n")
     for edit in edited:
@@ -146,10 +153,12 @@ def _print_results(notebook: Notebook, points: list[Point]) -> None:
 
 
 def _write_table(path: Path, names: list[str], points: list[Point], out: Path) -> None:
-    rows: list[list[Value]] = [[*(f"parameter_{name}" if name in COLUMNS else name for name in names), *COLUMNS]]
-    for point in points:
+    outcomes = [point.outcomes() for point in points]
+    columns = [*COLUMNS, *dict.fromkeys(column for each in outcomes for column in each)]
+    rows: list[list[Value]] = [[*(f"parameter_{name}" if name in columns else name for name in names), *columns]]
+    for point, judged in zip(points, outcomes, strict=True):
         folder = "" if point.error else point.folder.relative_to(out).as_posix()
-        outcome = ["failed" if point.error else "done", point.error, folder]
+        shared = {"status": "failed" if point.error else "done", "error": point.error, "folder": folder, **judged}
         for row in point.results() or [{}]:
-            rows.append([*point.shown.values(), *(row.get(column) or "" for column in COLUMNS[:3]), *outcome])
+            rows.append([*point.shown.values(), *((row | shared).get(column, "") for column in columns)])
     write_rows(path, rows)

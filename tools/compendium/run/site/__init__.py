@@ -127,11 +127,12 @@ def _stage(root: Path, documents: dict[Notebook, dict[str, Any]], source: Path) 
         (source / f"{name}.md").write_text(text, encoding="utf-8")
 
     first, *others = documents
-    errata = [file for notebook in documents for file in source.glob(f"figures/{notebook.name}/errata.md")]
+    reports, errata = (sorted(source.glob(f"figures/*/{name}.md")) for name in ("report", "errata"))
     contents = _toctree("Notebooks", ["self", *(other.name for other in others)])
     contents += _toctree("Look up", [f"/{name}" for name in indexes])
     checks = sorted(source.glob("tests/solvers/*.ipynb"))
-    groups = {"Manual": manual, "How we know that the solvers are right": checks, "Probable errata": errata}
+    groups = {"Manual": manual, "How we know that the solvers are right": checks}
+    groups |= {"Reproduction reports": reports, "Probable errata": errata}
     for caption, files in groups.items():
         contents += _toctree(caption, [f"/{file.relative_to(source).with_suffix('').as_posix()}" for file in files])
     for notebook, document in documents.items():

@@ -68,8 +68,9 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
     headings = re.findall(r"^###? (.*)", "\n".join(texts), re.M)
     links = [f"[{words}](#{_slug(heading)})" for heading, words in SHORTCUTS.items() if heading in headings]
     links.append(f'<a href="../tables/{notebook.name}.html">All tables</a>')
-    if (notebook.figures / "errata.md").exists():
-        links.append(f"[Probable errata](../figures/{notebook.name}/errata.md)")
+    for file, words in {"report.md": "Reproduction report", "errata.md": "Probable errata"}.items():
+        if (notebook.figures / file).exists():
+            links.append(f"[{words}](../figures/{notebook.name}/{file})")
     # From a disk, a browser would show an .ipynb as text.
     links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
@@ -124,6 +125,13 @@ def stage_downloads(notebook: Notebook, folder: Path) -> None:
     for ending in DOWNLOADS:
         for file in notebook.figures.glob(f"*.{ending}"):
             shutil.copyfile(file, folder / f"{notebook.name[:2]}_{file.name}")
+    if (report := notebook.figures / "report.md").exists():
+        with ZipFile(folder / f"{notebook.name}_report.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
+            for file in notebook.figures.glob("*.md"):
+                archive.write(file, file.name)
+        link = f"{{download}}`Download this report and its errata </downloads/{notebook.name}_report.zip>`"
+        staged = folder.parent / report.relative_to(notebook.root)
+        staged.write_text(f"{report.read_text(encoding='utf-8')}\n{link}\n", encoding="utf-8")
     with ZipFile(folder / f"{notebook.name}.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
         archive.write(notebook.executed, notebook.executed.name)
 
