@@ -80,7 +80,7 @@ sd_si: float = 2.9  # its standard deviation | days | (0, 30] | Nishiura and oth
 life_years: float = 70  # life expectancy, in the repaired model | years | [1, 120] | Table 1, in λ
 efficacy: float = 0.8  # of the vaccine, in the repaired model | - | [0, 1] | ours
 mend_values: bool = True  # apply the mends of values in data/errata.csv | - | - | setting
-sobol_samples: int = 512  # a power of 2; 17 runs for each | - | [16, 65536] | setting
+sobol_samples: int = 512  # rounded up to a power of 2; 17 runs for each | - | [16, 65536] | setting
 seed: int = 0  # of those samples | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
@@ -808,7 +808,7 @@ def log_infections(sets: pd.DataFrame) -> pd.Series:
 
 
 ranges = {name: (0.75 * rate, 1.25 * rate) for name, rate in rates.items() if rate}
-indices = sobol(log_infections, ranges, samples=sobol_samples, seed=seed).droplevel("outcome")
+indices = sobol(log_infections, ranges, samples=2 ** (sobol_samples - 1).bit_length(), seed=seed).droplevel("outcome")
 
 # %%
 local = sensitivities(counted, params, initial, days, wrt=list(ranges), normalise="full")["infections"].iloc[-1] ** 2
@@ -929,8 +929,8 @@ report.table("lasting_immunity", lasting.rename_axis("efficacy").to_frame(), dec
 #
 # Would the main results stand once the [probable errata](../figures/04_kurdistan_vaccination/errata.md) are applied?
 # They mend eq 3.7 and Table 2, and leave the equations and the rates as they are. And is there a value at which
-# vaccinating more would help? We move $u_3$, and then $\beta$, until it does, and test the other results there. The
-# answers are in the two tables below.
+# vaccinating more would help? We move $u_3$, $\beta$ and $d_2$ in turn until it does, and test the other results
+# there. The answers are in the two tables below.
 
 
 # %%
@@ -951,8 +951,8 @@ def deciding(**changes: float) -> dict[str, object]:
 
 
 claims.with_errata(lambda: by_formula(generation[0, 0]))
-claims.tip("u3", by_doubling, deciding)
-claims.tip("beta", by_doubling, deciding)
+for name in ("u3", "beta", "d2"):
+    claims.tip(name, by_doubling, deciding)
 
 # %% [markdown]
 # ### The verdicts

@@ -866,6 +866,7 @@ caption = (
     "The printed algorithm costs as much as doing nothing. The general sweep and transcription agree with each other."
 )
 report.table("costs", costs, decimals=3, caption=caption)
+report.table("controls", pd.DataFrame({name: policy.path["u"] for name, policy in policies.items()}).round(6), rows=0)
 
 # %%
 for name in ("sweep", "transcription, S ≥ 0"):
@@ -1143,9 +1144,7 @@ def deciding(beta: float) -> dict[str, object]:
 
 
 claims.tip("subsides", highest_later, deciding)
-claims.tip(
-    "recoveries", lambda beta: max(run(printed | {"beta": beta}, x, 499)["R"].iloc[-1] for x in readings), deciding
-)
+claims.tip("recoveries", lambda beta: run(printed | {"beta": beta}, "cumulative", 499)["R"].iloc[-1], deciding)
 
 # %% [markdown]
 # ### The verdicts

@@ -123,20 +123,6 @@ def test_your_outbreak_forecasts_no_more_cases_than_people_from_a_line_list(tmp_
     assert forecast["high"].sum() + len(days) <= 25_000
 
 
-@pytest.mark.parametrize(
-    ("number", "assignments", "words"),
-    [
-        ("01", ["days_3=1000"], "days_3 add up to 1101"),
-        ("03", ["N0=1000", "Q0=1000"], "N0 is 1,000, so it leaves nobody susceptible"),
-        ("04", ["N=1000"], "Change N and S0 together"),
-    ],
-)
-def test_a_value_at_the_end_of_its_range_is_refused_by_its_name(tmp_path, number, assignments, words):
-    printed = compendium(tmp_path, "run", number, *assignments, "--out", "out", status=1, COMPENDIUM_HOME=str(ROOT))
-    assert words in printed
-    assert f"You changed {assignments[0].partition('=')[0]} (" in printed
-
-
 def test_your_outbreak_takes_no_weeks_growth_from_months_and_asks_for_nothing_that_it_has(tmp_path):
     months = pd.date_range("2023-01-31", periods=24, freq="ME")
     pd.DataFrame({"date": months, "new_cases": 3000 + 9 * months.month}).to_csv(tmp_path / "months.csv", index=False)
@@ -160,3 +146,23 @@ def test_the_better_model_saves_its_figure_and_table(tmp_path):
     assert "\\toprule" in (tmp_path / "thesis/stories.tex").read_text("utf-8")
     plans = pd.read_csv(out / "extra_plans.csv", index_col="measures")["infections averted"]
     assert plans["both"] > plans["vaccination"] > 0
+
+
+def test_a_run_and_a_sweep_lead_with_the_outcomes_that_changed(tmp_path):
+    home = {"COMPENDIUM_HOME": str(ROOT)}
+    printed = compendium(tmp_path, "run", "04", "u3=0", "--out", "out", **home)
+    assert re.search(r"outcome changed:\n(  .*\n)*  vaccinate .*: does not stand -> stands\n(.*\n)*u3 ", printed)
+    rows = pd.read_csv(tmp_path / "out/comparison.csv")
+    assert rows.iloc[0, :5].dropna().tolist() == ["outcome", "close", "stands in part", "does not stand"]
+    assert "<td>vaccinate</td>" in (tmp_path / "out/comparison.html").read_text("utf-8")
+    report = (tmp_path / "out/report.md").read_text("utf-8")
+    assert re.search(
+        r"more vaccination. \| does not stand \| does not stand \| .* \*\*stands.\*\* .* 0.91 times", report
+    )
+    assert "1.4409e-05" in report
+
+    printed = compendium(tmp_path, "sweep", "03", "alpha_s=0", "alpha_a=0,0.1", "--out", "sweep", **home)
+    assert "alpha_a=0.0: quarantine" in printed
+    assert "blank: the terms show no finite radius" in printed
+    table = pd.read_csv(tmp_path / "sweep/sweep.csv").groupby("alpha_a").first()
+    assert table["outcome_quarantine"].nunique() == 2

@@ -18,7 +18,11 @@ def test_verdicts_are_pinned_and_explained(file):
 
 def test_the_outcomes_of_the_main_results_are_pinned():
     files = sorted(PUBLISHED.glob("*/results.csv"))
-    found = [[file.parent.name[:2], row.id, row.outcome] for file in files for row in pd.read_csv(file).itertuples()]
+    found = [
+        [file.parent.name[:2], row.id, row.outcome, row.with_errata]
+        for file in files
+        for row in pd.read_csv(file).itertuples()
+    ]
     assert found == pd.read_csv(ROOT / "tests/papers/outcomes.csv", dtype=str).to_numpy().tolist()
 
 

@@ -50,3 +50,12 @@ def test_left_to_itself_the_series_takes_steps_that_converge(rate, order):
 def test_a_solution_that_ends_is_not_continued():
     with pytest.raises(SolverError, match="day 2"):
         adomian_restarted(Model(Flow(None, "x", "x**2")), {}, {"x": 0.5}, 5)
+
+
+@pytest.mark.parametrize(
+    ("rate", "start", "radius"),
+    [("x**2", 1e6, 1e-6), ("x**3", 1, 0.5), ("2 * t", 1, np.inf), ("0.3 * x", 1, np.nan), ("5 * x", 1, np.nan)],
+)
+def test_a_radius_is_never_the_mere_end_of_the_terms(rate, start, radius):
+    terms = adomian_series(Model(Flow(None, "x", rate)), {}, {"x": start}, order=240)
+    assert radius_of_convergence(terms) == pytest.approx(radius, rel=0.01, nan_ok=True)

@@ -24,7 +24,7 @@ Series = list[float]
 Rule = Callable[[int], float]
 
 _TOLERANCE = 1e-7
-_SETTLED = 0.15  # terms that shrink as 1/k! give radii about 0.25 apart
+_SETTLED = 0.2  # terms that shrink as 1/k! give radii about 0.28 apart
 _ROWS_APART = 0.25  # days
 _MOST_RESTARTS = 100_000  # between rows. More means that the model is stiff, or blows up
 
@@ -201,7 +201,7 @@ def _reach(terms: Array) -> float:
 def radius_of_convergence(terms: pd.DataFrame) -> float:
     """How far from its start a series converges.
 
-    It fits size = c k^a / radius^k to the later terms, which is Cauchy and Hadamard's root test with a correction.
+    It fits size = c / radius^k to the later half of the terms, which is Cauchy and Hadamard's root test.
 
     Parameters
     ----------
@@ -211,8 +211,8 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     Returns
     -------
     float
-        The radius in days, to about 1%. It is infinite if the terms vanish. It is NaN if the later half of them gives
-        another radius than all do, as when the model is linear and they shrink faster than any power.
+        The radius in days, to about 1%. It is infinite if the terms vanish. It is NaN if the last two quarters of
+        them give different radii, as when the model is linear and they shrink faster than any power.
 
     Examples
     --------
@@ -227,14 +227,13 @@ def radius_of_convergence(terms: pd.DataFrame) -> float:
     sizes = terms.abs().max(axis=1)
     is_held = (sizes > 1e-290) & (sizes < 1e290)  # beyond these, floats have lost the terms
     held = sizes[is_held]
-    later = held[held.index > held.index.max() / 4]
-    if len(later) < 10:
+    later = held[held.index > held.index.max() / 2]
+    if len(later) < 4:
         return math.inf if (sizes[~is_held] == 0).all() else math.nan
-    radius, at_the_end = _root_test(later), _root_test(later.iloc[len(later) // 2 :])
-    return radius if math.isclose(radius, at_the_end, rel_tol=_SETTLED) else math.nan
+    half = len(later) // 2
+    is_settled = math.isclose(_root_test(later.iloc[:half]), _root_test(later.iloc[half:]), rel_tol=_SETTLED)
+    return _root_test(later) if is_settled else math.nan
 
 
 def _root_test(sizes: pd.Series) -> float:
-    k = sizes.index.to_numpy(dtype=float)
-    weights = np.linalg.lstsq(np.column_stack([k, np.log(k), np.ones_like(k)]), np.log(sizes))[0]
-    return math.exp(-weights[0])
+    return math.exp(-np.polyfit(sizes.index.to_numpy(dtype=float), np.log(sizes), 1)[0])

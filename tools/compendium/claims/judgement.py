@@ -20,11 +20,12 @@ RESULT_COLUMNS += ["deciding", "with_errata", "errata", "remedy"]
 def outcome(decisive: Sequence[Tested]) -> str:
     """A result stands if every decisive claim agrees under every plain reading and bar, and in part if any agrees."""
     agreeing = [each for each in decisive if each.verdict in ("reproduced", "conditional") and not each.void]
-    bars = [each.strictly[reading] for each in agreeing for reading in each.unsearched]
+    lost = [each for each in decisive if each.is_lost]
+    bars = [each.strictly[reading] for each in agreeing + lost for reading in each.unsearched]
     falls_short = any(each.verdict == "differs" for each in decisive) or any(b.is_known and not b.agrees for b in bars)
     if agreeing and falls_short:
         return "stands in part"
-    if any(each.is_lost for each in decisive) or not all(bar.is_known for bar in bars):
+    if lost or not all(bar.is_known for bar in bars):
         return "cannot be checked"  # the missing value could have gone either way
     if agreeing:
         return "stands" if len(agreeing) == len(decisive) else "stands in part"
@@ -115,7 +116,9 @@ def findings(tested: Mapping[str, Tested]) -> pd.DataFrame:
     rows = []
     for name, group in groups.items():
         lead = min(group, key=lambda each: (WEIGHTS.index(each.claim.weight), bool(each.claim.repeats)))
-        ids, found = " ".join(each.id for each in group), f"{lead.finding} {lead.why}".strip()
+        ids, why = " ".join(each.id for each in group), lead.why and lead.explanation
+        subject = "" if lead.claim.finding else f"We tested this: {lead.claim.says}."
+        found = f"{subject} {lead.finding} {why}".strip()
         rows.append([name, lead.claim.weight, lead.cause, lead.claim.says, ids, lead.claim.where, found])
     return by_weight(pd.DataFrame(rows, columns=["finding", "weight", "cause", "claim", "ids", "where", "found"]))
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 
 from compendium.claims.files import Paper
+from compendium.claims.tipping import told
 from compendium.prose import markdown_table
 
 TABLES = ("results", "extra_findings", "extra_errata", "extra_tipping_points")
@@ -13,7 +14,8 @@ OPENING = (
     "We recomputed this paper from its text, and are grateful that it gives enough detail to try. An outcome says"
     " whether a result follows from the paper's own equations and data, and says nothing of whether it is true of the"
     " world. A result *stands* if it follows under every plain reading of the paper's words, and *stands in part* if"
-    " only some of it does, or only under some readings or by a lenient bar."
+    " only some of it does, or only under some readings or by a lenient bar. It *cannot be checked* if something"
+    " that we need is not printed, or if something plainly wrong would pass our test too."
 )
 LIMITS = (
     "We worked from a scan of the text, without the figures or the authors' code, so a difference may be the scan's"
@@ -31,15 +33,16 @@ def reproduction_report(
     parts.append(markdown_table(_overview(results, yours)))
     if yours is not None:
         parts.append(f"The last column is for a run with {changes}. All else here is for the paper's own values.")
-    for number, result in enumerate(results.to_dict("records"), start=1):
-        parts.append(_account(number, result, [row.says for row in tipping.itertuples() if row.result == result["id"]]))
+    names = {id: f"result {number}" for number, id in enumerate(results["id"], start=1)}
+    for result in results.to_dict("records"):
+        points = [row for row in tipping.itertuples() if row.result == result["id"]]
+        parts.append(_account(names[result["id"]], result, [told(row, result["outcome"], names) for row in points]))
     if gravest := [row for row in findings.to_dict("records") if row.get("found") and row["weight"] != "detail"]:
-        parts.append("## The gravest findings")
-        parts.append(
-            "\n".join(f"- *Claim:* {row['claim']} ({row['where']}). {row['found']}" for row in gravest[:GRAVEST])
-        )
+        parts.append("## The differences that matter most")
+        parts.append("\n".join(f"- **{row['where']}.** {row['found']}" for row in gravest[:GRAVEST]))
     if len(errata):
-        parts += ["## Probable errata", markdown_table(errata.drop(columns="evidence"))]
+        listed = errata.drop(columns="evidence").set_axis(["Place", "Printed", "Probably meant, or follows"], axis=1)
+        parts += ["## Probable errata", markdown_table(listed)]
         parts.append("The file `errata.md` gives the evidence for each.")
     parts += ["## Our limits", f"{paper.limits} {LIMITS}".strip(), "## How to rerun this", _rerunning(name, tipping)]
     return "\n\n".join(parts) + "\n"
@@ -58,15 +61,15 @@ def _overview(results: pd.DataFrame, yours: pd.DataFrame | None) -> pd.DataFrame
     return table
 
 
-def _account(number: int, result: Mapping[str, str], tipping: list[str]) -> str:
+def _account(name: str, result: Mapping[str, str], tipping: list[str]) -> str:
     remarks = {
         "With the errata": result.get("errata"),
         "A remedy of our own, which is no erratum": result.get("remedy"),
         "Tipping point": " ".join(tipping),
         "Open to dispute": result.get("disputed"),
     }
-    told = [f"*{opening}.* {remark}" for opening, remark in remarks.items() if remark]
-    return " ".join([f"**Result {number}** ({result['where']}).", result["reason"], *told])
+    added = [f"*{opening}.* {remark}" for opening, remark in remarks.items() if remark]
+    return " ".join([f"**{name.capitalize()}** ({result['where']}).", result["reason"], *added])
 
 
 def _rerunning(name: str, tipping: pd.DataFrame) -> str:

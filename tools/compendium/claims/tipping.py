@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
@@ -49,12 +49,21 @@ def find(
     there = judge(beyond)
     before, after = outcomes(paper, tested), outcomes(paper, there)
     others = {id: outcome for id, outcome in after.items() if outcome != before[id] and id != result}
-    opening = Quoting(there).format(tipping.says or f"It tips at {name} = {{{POINT}:.5g}}.", **{POINT: point})
-    own = f"this result {'still ' * (after[result] == before[result])}{after[result]}"
-    changes = "; ".join([own, *(f"“{paper.results[id].short}” {outcome}" for id, outcome in others.items())])
-    says = f"{opening} Just past that value, {changes}."
+    says = Quoting(there).format(tipping.says or f"It tips at {name} = {{{POINT}:.5g}}.", **{POINT: point})
     also = "; ".join(f"{id}: {outcome}" for id, outcome in others.items())
     return TippingPoint(result, tipping.claim, name, printed, point, beyond, after[result], also, says)
+
+
+def told(point: Any, as_printed: str, names: Mapping[str, str]) -> str:
+    """A row of the table in words. `as_printed` is its result's outcome, and `names` has a name for each result."""
+    if not point.outcome:
+        return point.says
+    changed = dict(each.split(": ") for each in point.also_changes.split("; ") if each)
+    changes = [f"this result {point.outcome}"] * (point.outcome != as_printed)
+    changes += [f"{names[id]} {outcome}" for id, outcome in changed.items()]
+    side = "above" if float(point.beyond) > float(point.printed) else "below"
+    ending = ", and ".join(changes) or "no outcome changes"
+    return f"{point.says} With a value just {side} that in place of the printed one, {ending}."
 
 
 def _first_crossing(gap: Callable[[float], float], begin: float, end: float) -> float:

@@ -7,8 +7,8 @@ from html import escape
 import pandas as pd
 from IPython.display import HTML, display
 
-from compendium.claims.files import Paper
 from compendium.claims.judgement import OUTCOMES, RESULT_COLUMNS, by_weight
+from compendium.claims.tipping import told
 from compendium.claims.verdicts import VERDICTS, Tested
 
 _SHADES = ["#c9ebdc", "#d3e9f8", "#f9d9c0", "#e4e4e4"]
@@ -125,11 +125,12 @@ def results_table(results: pd.DataFrame, caption: str) -> str:
     return html_table(rows, caption)
 
 
-def tipping_table(points: pd.DataFrame, paper: Paper) -> str:
-    rows = [
-        {"main result": escape(paper.results[point.result].says), "where it tips": escape(point.says)}
-        for point in points.itertuples()
-    ]
+def tipping_table(points: pd.DataFrame, results: pd.DataFrame) -> str:
+    by_id, rows = results.set_index("id"), []
+    names = {id: f"“{short}”" for id, short in by_id["short"].items()}
+    for point in points.itertuples():
+        says, outcome = by_id.loc[point.result, ["result", "outcome"]]
+        rows.append({"main result": escape(says), "where it tips": escape(told(point, outcome, names))})
     return html_table(rows, "<b>Tipping points.</b> One parameter moves, and the others keep the paper's values.")
 
 

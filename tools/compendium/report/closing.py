@@ -100,7 +100,7 @@ class Closing:
         caption = "<b>The main results.</b> The outcome says whether each follows from the paper's equations and data."
         views.show_html(views.results_table(results, caption))
         if len(tipping) and not caveat:
-            views.show_html(views.tipping_table(tipping, paper))
+            views.show_html(views.tipping_table(tipping, results))
         _save_readings(complete, self._folder)
 
         tally = results["outcome"].value_counts()
