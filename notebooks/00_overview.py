@@ -188,7 +188,7 @@ lessons = [
     "04_kurdistan_vaccination.ipynb#The-paper's-model,-and-its-main-result",
     "01_sir_three_periods.ipynb#Why-the-forecast-failed",
 ]
-signs = {"passes": "✓ passes", "fails": "**✗ fails**", "does not apply": "does not apply"}
+signs = {"passes": "✓ passes", "fails": "**✗ fails**", "does not apply": "does not apply", "cannot tell": "cannot tell"}
 grid = ["| Check | 01 | 02 | 03 | 04 | 05 |", "|---|---|---|---|---|---|"]
 for (check, row), lesson in zip(checked.groupby("check", sort=False), lessons, strict=True):
     grid.append(f"| {check} | " + " | ".join(f"[{signs[result]}]({lesson})" for result in row["result"]) + " |")

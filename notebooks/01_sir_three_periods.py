@@ -227,7 +227,7 @@ def peak_of(model: Model, rates: dict, begin: dict, first_day: str | pd.Timestam
     for days in (730, 7300, 73_000):
         path = simulate(model, rates, begin, days).clip(lower=0)
         if (top := path["I"].argmax()) < days:
-            looks_a_day = min(np.ceil(3 * rates["beta"] * begin["S"]), 10_000)
+            looks_a_day = np.clip(np.ceil(3 * rates["beta"] * begin["S"]), 1, 10_000)
             closer = simulate(model, rates, dict(path.iloc[max(top - 1, 0)]), days=2, step=1 / looks_a_day)
             return closer["I"].max(), pd.Timestamp(first_day) + pd.Timedelta(days=top)
     return np.nan, np.nan  # it is still rising after 200 years

@@ -602,8 +602,8 @@ claims.test(matrices=np.isclose(float(G.trace().subs(params)), threshold.R0))
 
 # %%
 def highest_later(**changes: float) -> float:
-    """The most infectious people on any later day of ten years, over those of day 0."""
-    I = run(printed | changes, "daily", 3650)["I"]
+    """The most infectious people on any later day of the first year, over those of day 0."""
+    I = run(printed | changes, "daily", 365)["I"]
     return I.iloc[1:].max() / I.iloc[0]
 
 

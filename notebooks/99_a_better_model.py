@@ -13,42 +13,53 @@
 #
 # **The question.** You have read the five papers. How would you write the sixth?
 #
-# **The answer.** This notebook takes paper 04's model, mends it until it passes our checks, and then does what a
-# standard paper does. It analyses the model, fits it, tests it on weeks that it has not seen, plans a response, and
-# saves a figure and a table for a thesis.
+# **The answer.** This notebook takes a model of flows and some counts, and does what a standard paper does. It fits the
+# model, tests it on weeks that it has not seen, analyses it, and plans a response. It ends by writing all of that as a
+# chapter in LaTeX.
 #
-# **It is a worked example, and no estimate of what happened in Iraq.** Most of its rates are round numbers that we
-# chose, and three quite different stories can each explain the fall of the wave.
-#
-# It builds on the lessons of notebooks [01](01_sir_three_periods.ipynb), [04](04_kurdistan_vaccination.ipynb) and
-# [05](05_delayed_vaccination.ipynb). To use it as a template, save a copy under a number of your own, such as
-# `07_my_model`, and give that name to `start` below. Then put your own model into part 1. The later parts read only the
-# names that part 1 ends with.
+# **To use it as a template**, save a copy under a number of your own, such as `07_my_model`, and give that name to
+# `start` below. Then replace the cells that are tagged `yours`, which are all in part 1. Everything after them is
+# computed from what they declare. It builds on the lessons of notebooks [01](01_sir_three_periods.ipynb),
+# [04](04_kurdistan_vaccination.ipynb) and [05](05_delayed_vaccination.ipynb).
 
 # %% tags=["folded"]
-from pathlib import Path
+from collections.abc import Collection, Iterable
 
 import numpy as np
 import pandas as pd
 import sympy as sp
-from scipy import optimize, stats
+from scipy import optimize
 
-from compendium import paper, start
-from compendium.report import Bars, Plot, check_model, equations, latex, say, show
-from episolve import Flow, Model
-from episolve.infer import Fit, equilibria, fit, next_generation, predict, profile_interval, sobol
+from compendium import paper, read_cases, start
+from compendium.report import Bars, Chapter, Diagram, Plot, check_model, day, latex, plain, say, show
+from compendium.report.symbols import symbol
+from episolve import Flow, InputError, Model, simulate
+from episolve.infer import (
+    Fit,
+    Threshold,
+    elasticities,
+    endemic_branch,
+    fit,
+    next_generation,
+    predict,
+    profile_interval,
+    reports,
+    sobol,
+)
 from episolve.solve import ControlProblem, Policy, Steps, simulate_many, solve_by_transcription
 
 # %% tags=["parameters"]
+held_out: int = 28  # last days, which the test's fit does not see | days | [7, 56] | ours
+thesis_folder: str = ""  # where the chapter and its figures are saved | - | - | setting
+seed: int = 0  # of the random samples | - | [0, inf) | setting
+engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
+
+# Only the cells tagged `yours` use these. In a copy, put the parameters of your own model in their place.
 efficacy: float = 0.8  # share of infections that the vaccine stops | - | [0, 1] | ours
 reported: float = 0.3  # share of cases that are reported | - | [0.01, 0.99] | ours
-held_out: int = 28  # last days, which the fits do not see | days | [7, 56] | ours
 national_doses: float = 45000  # Iraq's average, March 2021 to March 2022 | 1/day | [100, 1e6] | Our World in Data
 isolation_cost: float = 1e6  # of a day's isolation at the rate 1, in person-days in I | - | [1e4, 1e9] | ours
 dose_cost: float = 1e8  # of a day's vaccination at the rate 1, likewise | - | [1e6, 1e11] | ours
-thesis_folder: str = ""  # where part 5 saves its two files | - | - | setting
-seed: int = 0  # of the random samples | - | [0, inf) | setting
-engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
 # %%
 report = start("99_a_better_model", globals())
@@ -56,16 +67,49 @@ report = start("99_a_better_model", globals())
 # %% [markdown]
 # ## The lesson
 #
-# ### 1. Check the model, and mend it
+# ### 1. Declare the model and the counts
 #
-# `check_model` runs the checks that the [overview](00_overview.ipynb) runs on all five papers. We tell it that paper 04
-# sets its compartment $I$ against the daily cases.
+# Your cells must define six names. The compartments and the parameters may be called anything.
+#
+# | Name | What it is |
+# |---|---|
+# | `model` | a `Model`, with `infects=True` on each flow that makes new cases |
+# | `counted` | that model with a total for each column of new counts, as in `model.counting(cases="sigma * E")` |
+# | `values` | a value for each parameter, which is a first guess for an unknown. `Steps` makes a rate change by period |
+# | `begin` | the people in each compartment on day 0. A value may be a formula, such as `"N - I"` |
+# | `counts` | a table with a column for each total or compartment that was observed, or the name of a [file of counts](../docs/your-data.md) |
+# | `free` | the lowest and highest value of each unknown, which is a parameter or a compartment's start |
+#
+# The names in the next cell are optional. Leave that cell as it is, and set those that you need in your own.
 
 # %%
+meanings = {}  # of the compartments and the parameters, such as {"beta": "transmission rate"}
+sources = {}  # of the values, such as {"gamma": "Smith 2020"}
+told = {}  # for check_model, such as {"dead": "Dead", "not_people": ["Sv"], "most_fatality": 0.7}
+held = []  # the parameters that the sensitivity analysis leaves alone, such as the population
+
+title = "our model"  # its name among its rivals
+rivals = {}  # for each rival's name, what it changes: {"values": {...}, "begin": {...}}, and perhaps its own "free"
+again_from = None  # a later first day, from which the rivals are compared a second time
+
+controls = {}  # for each rate that can be chosen: {"name": "isolation", "most": 0.2, "price": 1e6}
+burden = ""  # what a day of the disease costs, as a formula; if empty, the sum of the infected compartments
+limits = []  # formulas that a plan must keep at or above 0, such as "5000 - u * S"
+to_avert = ""  # the total of `counted` by which plans are compared; if empty, its first
+plan_days, follow_days = 120, 365  # how long a plan lasts, and how long we follow what comes of it
+
+# %% [markdown] tags=["yours"]
+# #### Our example: paper 04's model, mended
+#
+# **This is a worked example, and no estimate of what happened in Iraq.** Most of its rates are round numbers that we
+# chose. `check_model` runs the checks that the [overview](00_overview.ipynb) runs on all five papers. We tell it that
+# paper 04 sets its compartment $I$ against the daily cases.
+
+# %% tags=["yours"]
 old = paper("04")
 show(check_model(old.model, old.params, old.start, compared={"cases": "I"}), caption="Paper 04, as printed.")
 
-# %% [markdown]
+# %% [markdown] tags=["yours"]
 # Three checks fail, and [notebook 04](04_kurdistan_vaccination.ipynb) explains why. We mend them, and take in an idea
 # from each of three other papers.
 #
@@ -76,311 +120,639 @@ show(check_model(old.model, old.params, old.start, compared={"cases": "I"}), cap
 #   infect nobody.
 # - **A dose takes time**, from paper 05: people wait in a new compartment $P$ for $\tau$ days on average, and can still
 #   be infected there. They leave $S$ at once, so nobody gets another dose while waiting.
-# - **Contact changes by period**, from paper 01. That needs no new flow, and comes in with the fit.
+# - **Contact changes by period**, from paper 01. That needs no new flow: $\beta$ takes a new value each month.
 
-# %% tags=["model"]
+# %% tags=["yours", "model"]
 dropped = [("S", "V"), ("I", "R")]  # doses that work at once, and recovery without symptoms
 kept = [flow for flow in old.model.flows if not flow.infects and (flow.source, flow.target) not in dropped]
 kept = [flow for flow in kept if flow.rate != "d2 * I"]  # nor does anyone die without them
 infections = [
     Flow("S", "I", "force * S", infects=True),
     Flow("P", "I", "force * P", infects=True),
-    Flow("V", "I", "(1 - efficacy) * force * V", infects=True),
+    Flow("V", "I", "(1 - epsilon) * force * V", infects=True),
 ]
 doses = "u1 * S"
 vaccination = [Flow("S", "P", doses), Flow("P", "V", "P / tau"), Flow("P", None, "d1 * P")]
 isolation = Flow("I", "W", "q * I")
 
-where = {"force": "beta * (I + U) / N", "delta": "reported * k", "gamma": "(1 - reported) * k"}
-spelling = {"lam": r"\lambda"} | {word: rf"\,\text{{{word}}}\," for word in ("force", "reported", "efficacy")}
-model = Model(*infections, *vaccination, isolation, *kept, where=where, order=list("SPVIUWR"), latex=spelling)
-model
+where = {"force": "beta * (I + U) / N", "delta": "rho * k", "gamma": "(1 - rho) * k"}
+model = Model(*infections, *vaccination, isolation, *kept, where=where, order=list("SPVIUWR"), latex={"force": "f"})
+counted = model.counting(cases="(delta + q) * I", infections=" + ".join(flow.rate for flow in infections))
 
-# %% [markdown]
-# The compartments are paper 04's: $S$ susceptible, $V$ vaccinated, $I$ infectious without symptoms, $U$ ill and
-# unreported, $W$ ill and reported, and $R$ recovered. People leave $I$ at the rate $k$, and a share `reported` of them
-# is reported. $\lambda$ is births, $d_1$ natural death, $\eta_1$ and $\eta_2$ recovery, and $\alpha_1$ and $\alpha_2$
-# death from the disease. $u_1$ is vaccination, and $u_2$ and $\alpha_3$ are the loss of immunity.
-#
+# %% [markdown] tags=["yours"]
 # Now we choose the values. Give a source for each of yours, and check that one over each rate is a believable time.
+# The unreported cases, $U$, start in balance with $I$. If they started empty, the fitted curve would open with a hook.
 
-# %%
+# %% tags=["yours"]
 people, life = old.params["N"], 70 * 365
 doses_a_day = national_doses * people / 42e6  # the region's share of Iraq's 42 million people
+each_month = Steps([0.2] * 5, at=["2021-08-01", "2021-09-01", "2021-10-01", "2021-11-01"])
 
-values = {"N": people, "lam": people / life, "d1": 1 / life, "beta": 0.2, "k": 1 / 4, "reported": reported, "q": 0}
-values |= {"eta1": 1 / 21, "eta2": 1 / 4, "alpha1": 0.0007, "alpha2": 0.0003, "alpha3": 1 / 365}
-values |= {"u1": doses_a_day / people, "tau": 14, "u2": 1 / 365, "efficacy": efficacy}
-begin = {"S": "N - I", "I": 20_000}
+known = {
+    "N": (people, "population", "paper 04"),
+    "lam": (people / life, "births a day", "lives of 70 years"),
+    "d1": (1 / life, "natural death", "lives of 70 years"),
+    "beta": (each_month, "transmission", ""),
+    "k": (1 / 4, "onset of symptoms", "assumed"),
+    "rho": (reported, "share of cases reported", "assumed"),
+    "q": (0, "isolation by testing", "assumed"),
+    "eta1": (1 / 21, "recovery, reported", "assumed"),
+    "eta2": (1 / 4, "recovery, unreported", "assumed"),
+    "alpha1": (0.0007, "death, reported", "assumed"),
+    "alpha2": (0.0003, "death, unreported", "assumed"),
+    "alpha3": (1 / 365, "loss of immunity", "assumed"),
+    "u1": (doses_a_day / people, "vaccination", "Our World in Data"),
+    "tau": (14, "days until a dose works", "paper 05"),
+    "u2": (1 / 365, "waning of the vaccine", "assumed"),
+    "epsilon": (efficacy, "efficacy of the vaccine", "assumed"),
+}
+values, meanings, sources = ({name: row[k] for name, row in known.items()} for k in range(3))
+meanings |= {"S": "susceptible", "P": "waiting for a dose to work", "V": "vaccinated", "R": "recovered"}
+meanings |= {"I": "infectious, no symptoms yet", "U": "ill and unreported", "W": "ill and reported"}
 
-counted = model.counting(cases="(delta + q) * I", infections=" + ".join(flow.rate for flow in infections))
+begin = {"S": "N - I - U", "I": 20_000, "U": "gamma / eta2 * I"}
 counts = old.counts[["cases"]]
-show(check_model(counted, values, begin, compared={"cases": "cases"}), caption="The mended model.")
+free = {"beta": (0, 2), "I": (1, 1e6)}
+held = ["N"]
+
+# %% [markdown] tags=["yours"]
+# A wave can end for several reasons, so we set our model beside simpler rivals. The simplest has constant contact, no
+# vaccine, and every case reported. Three more each add one thing to it: contact that changes each month, an unknown
+# share of cases that are reported, or an unknown rate of vaccination. Our own model has all three. We assumed that
+# nobody was immune at the start, though Iraq had been through two waves, so the last rival starts with three in ten
+# immune. July's fast rise may be the mark of a new variant, so we also compare them from 1 August on.
+#
+# Each story says something else that could be checked. Records of mobility would test behaviour, and a survey of
+# antibodies would test under-reporting. The cases among the vaccinated and the unvaccinated would test the vaccine.
+
+# %% tags=["yours"]
+title, again_from = "all three", "2021-08-01"
+nothing = {"beta": 0.2, "rho": 1, "u1": 0}
+rivals = {
+    "none of these": {"values": nothing},
+    "behaviour": {"values": nothing | {"beta": each_month}},
+    "under-reporting": {"values": nothing | {"rho": 0.3}, "free": free | {"rho": (0.005, 1)}},
+    "the vaccine": {"values": nothing | {"u1": 0.001}, "free": free | {"u1": (0, 0.1)}},
+    "all three, 30% immune": {"begin": {"S": "N - I - U - R", "R": "0.3 * N"}},
+}
+
+# %% [markdown] tags=["yours"]
+# Last, the response. We can choose the isolation, $q$, and the vaccination, $u_1$. Their prices are our own, so try
+# others. The daily doses may not exceed the region's share of those that Iraq really gave.
+
+# %% tags=["yours"]
+controls = {
+    "q": {"name": "isolation", "most": 0.2, "price": isolation_cost},
+    "u1": {"name": "vaccination", "most": 0.01, "price": dose_cost},
+}
+burden, limits, to_avert = "I", [f"{doses_a_day:.0f} - {doses}"], "infections"
 
 # %% [markdown]
-# The last check needs a fit, so it waits for part 3. The rest of the notebook reads `model`, `counted`, `values`,
-# `begin`, `counts`, `doses` and `doses_a_day`. It expects the totals `cases` and `infections`, the compartments $S$,
-# $I$ and $R$, and the parameters `N`, `beta`, `q`, `u1`, `reported` and `efficacy`.
+# ### 2. The model
 #
-# ### 2. Analyse it
-#
-# **The reproduction number.** `next_generation` gives its formula. With vaccination going on for ever, many people are
-# protected, so we also give the value without it, which is the usual $R_0$.
+# From here on there is nothing to replace. `chapter` shows each result, and keeps it for the chapter at the end.
+
 
 # %%
-with_vaccination = next_generation(model, values)
-basic = next_generation(model, values | {"u1": 0})
-equations({"R_0": sp.factor(basic.formula.subs(sp.Symbol("u1"), 0))}, model)
-say(f"At our first guess of β, R₀ is {basic.R0:.2f}. With vaccination the number is {with_vaccination.R0:.2f}.")
+def listed(names: Iterable[object]) -> str:
+    *others, last = map(str, names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+chapter = Chapter(report, counted)
+values = dict.fromkeys(controls, 0) | values
+described = [f"{x} ({meanings[x]})" if x in meanings else x for x in model.compartments]
+chapter.say("compartments", f"The compartments are {listed(described)}.")
+note = "A label is the number that its arrow moves a day. Red arrows are infections, and any dotted one shows what drives them."
+chapter.figure("diagram", "The flows of the model", Diagram(model), note=note)
+chapter.equations("equations", model.written())
 
 # %% [markdown]
-# **Equilibria and their stability.** An *equilibrium* is a state in which nothing changes. It is *stable* if the model
-# returns to it after a small push. `equilibria` finds each one, and its `growth` is the rate at which the worst small
-# push grows. We follow them as $\beta$ rises. The picture of that is called a *bifurcation diagram*.
+# ### 3. Fit it, and test the fit
+#
+# `fit` takes each count to be *negative binomial*, which allows more noise than chance alone would give. One search can
+# stop at a poor fit, so `starts=4` takes the best of four. A rate that changes by period has an unknown for each
+# period, so `within` leaves out the periods that the counts do not reach.
 
 # %%
-at_threshold = values["beta"] / with_vaccination.R0  # the number is proportional to β
-factors = [0.5, 0.75, 0.99, 1.01, 1.25, 1.5, 1.75, 2]
-branches = {factor: equilibria(model, values | {"beta": factor * at_threshold}) for factor in factors}
-branches = pd.concat(branches, names=["number", "row"]).query("feasible").droplevel("row")
-show(
-    branches.loc[[0.75, 1.5], ["S", "I", "growth", "stable"]],
-    digits=3,
-    caption="The equilibria at two values of the number.",
+counts = counts if isinstance(counts, pd.DataFrame) else read_cases(counts)
+if unused := [str(column) for column in counts.dropna(axis=1, how="all") if column not in counted.states]:
+    say(plain(f"The model has no total or compartment for these columns, so they are not fitted: {', '.join(unused)}."))
+counts = counts[[column for column in counts.dropna(axis=1, how="all") if column in counted.states]]
+if counts.empty:
+    raise InputError("No column of counts is named after a total of counted, or after a compartment.")
+
+is_dated = isinstance(counts.index, pd.DatetimeIndex)
+
+
+def first_day(rows: pd.DataFrame) -> pd.Timestamp:
+    """The first that these rows hold. A weekly count holds the six days before its date too."""
+    return min([rows.index[0], *(reports(rows[name])["first"].min() for name in rows.filter(counted.totals))])
+
+
+day_0 = first_day(counts) if is_dated else None
+
+
+def day_number(when: object) -> float:
+    return when if np.issubdtype(type(when), np.number) else (pd.Timestamp(when) - day_0).days
+
+
+def named(number: float) -> str:
+    return day(day_0 + pd.Timedelta(days=number)) if is_dated else f"day {number:g}"
+
+
+def within(rate: float | Steps, first: float, last: float) -> float | Steps:
+    """The rate with only its changes between these two days, counted from the first."""
+    if not isinstance(rate, Steps):
+        return rate
+    changes = np.array([day_number(when) for when in rate.at])
+    before, until = (changes <= first).sum(), (changes < last).sum()
+    return Steps(rate.values[before : until + 1], (changes[before:until] - first).tolist())
+
+
+days = np.array([day_number(when) for when in (counts.index if is_dated else range(len(counts)))])
+
+
+def fitted(first: float, last: float, story: dict) -> Fit:
+    """Fit a rival, or our own model, to the counts from the day `first` to the day `last`."""
+    rows, people = counts[(first <= days) & (days <= last)], begin | story.get("begin", {})
+    rows, first = (rows, day_number(first_day(rows))) if is_dated else (rows.reset_index(drop=True), first)
+    guess = {name: within(rate, first, last) for name, rate in (values | story.get("values", {})).items()}
+    return fit(counted, rows, guess, people, story.get("free", free), starts=4, seed=seed)
+
+
+best = fitted(0, days[-1], {})
+
+# %%
+words = [f"The model was fitted to the counts of {listed(counts)} from {named(0)} to {named(days[-1])}."]
+for name, rate in best.params.items():
+    if isinstance(rate, Steps) and len(rate.at):
+        words.append(f"The rate {symbol(name)} takes a new value on {listed(map(named, rate.at))}.")
+if len(best.left_out):
+    words.append(f"Counts that were left out as strays, or as no report: {len(best.left_out)}.")
+chapter.say("fit_words", " ".join(words))
+chapter.table(
+    "estimates",
+    best,
+    "The unknowns. An interval that ends on a bound of the search is limited by that bound, and not by the counts.",
 )
 
-stable, unstable = (branches.query(kind)["I"] for kind in ("stable", "not stable"))
-panel = Plot("I at rest", {"stable": stable}, dashed={"unstable": unstable}, x="reproduction number, with vaccination")
-caption = "Under 1, the state without disease is stable. Above 1 it is not, and the disease stays for ever."
-report.figure("bifurcation", "The equilibria", panel, caption=caption)
+
+def axis(name: str) -> str:
+    return f"{name} in each report" if name in counted.totals else name
+
+
+def against_counts(band: pd.DataFrame, **options: object) -> list[Plot]:
+    """A panel for each column of counts."""
+    panels = []
+    for name in counts:
+        low, median, high = (band[name][end].dropna() for end in ("low", "median", "high"))
+        seen = {"reported": counts[name].dropna()}
+        panels.append(Plot(axis(name), {"model": median}, seen, bands={"95% band": (low, high)}, **options))
+    return panels
+
+
+note = "The band should hold 95% of the counts."
+chapter.figure("fitted", "The model, fitted to all the counts", *against_counts(predict(best, 0)), note=note)
 
 # %% [markdown]
-# **A contour of $R_0$** shows which pairs of two rates give the same value. For each rate of isolation, SciPy's
-# `brentq` finds the $\beta$ at which the formula reaches a given level.
+# A good fit is weak evidence, since a curve with enough unknowns can follow almost anything. So we fit again without
+# the last weeks, and see how many of those counts the band of `predict` holds. Report such a test as it comes out. If
+# the band holds far fewer than 95% of them, the model's forecasts should not be trusted that far ahead.
+
+# %%
+last_seen = days[-1] - min(held_out, days[-1] // 3)  # at least two thirds of the days are fitted
+unseen = counts[days > last_seen]
+stories = {**rivals, title: {}}
+fits = {name: fitted(0, last_seen, story) for name, story in stories.items()}
+bands = {name: predict(found, days[-1] - days[days <= last_seen][-1]) for name, found in fits.items()}
+
+
+def share_inside(band: pd.DataFrame, unseen: pd.DataFrame) -> float:
+    low, high = (band.xs(end, axis=1, level=1).reindex(unseen.index) for end in ("low", "high"))
+    is_known = unseen.notna() & high.notna()
+    return (
+        ((low <= unseen) & (unseen <= high)).sum(axis=None) / is_known.sum(axis=None)
+        if is_known.any(axis=None)
+        else np.nan
+    )
+
+
+inside, expected = share_inside(bands[title], unseen), bands[title].xs("median", axis=1, level=1).reindex(unseen.index)
+holds = "The counts do not determine its band." if np.isnan(inside) else f"Its band holds {inside:.0%} of them."
+chapter.say(
+    "test_words",
+    f"""We fitted the model again without the last {days[-1] - last_seen:g} days, which have {unseen.count().sum()} counts. {holds}
+    {(unseen < expected).to_numpy().sum()} lie below its curve, where about half would be expected.""",
+)
+panels = against_counts(bands[title], spans={"held out": (unseen.index[0], unseen.index[-1])}, log=True)
+chapter.figure("held_out", "The fit, and the weeks that it did not see", *panels)
+
+# %% [markdown]
+# Now we can give the values as a table, and run all six checks.
 
 
 # %%
-def contour(formula: sp.Expr, values: dict, level: float) -> pd.Series:
-    others = {name: value for name, value in values.items() if name not in ("beta", "q")}
-    gap = sp.lambdify(sp.symbols("beta q"), formula.subs(others) - level)
-    return pd.Series({q: optimize.brentq(gap, 0, 100, args=(q,)) for q in np.linspace(0, 0.2, 21)})
+def threshold_of(found: Fit, **changes: float) -> Threshold:
+    """By the next-generation method, at the fitted rates of day 0."""
+    return next_generation(model, found.params | changes, {"t": 0}, start=found.start)
 
 
-lines = {f"R₀ = {level}": contour(basic.formula, values | {"u1": 0}, level) for level in (1, 1.5, 2)}
-panel = Plot("β, a day", lines, x="q, rate of isolation, a day")
-report.figure("contour", "Contours of R₀", panel, note="Below the line R₀ = 1, an outbreak dies out.")
+no_control = dict.fromkeys(controls, 0)
+basic, actual = threshold_of(best, **no_control), threshold_of(best)
+on_day_0 = {name: actual.values[name] for name in best.params}
+
+table = pd.DataFrame({"value": on_day_0}).rename_axis("parameter")
+table["meaning"] = [meanings.get(name, "") for name in table.index]
+table["source"] = ["fitted" if name in free else sources.get(name, "to be given") for name in table.index]
+chapter.table("parameters", table.loc[:, table.ne("").any()], "The parameters on day 0. Rates are per day.")
+
+at_first = simulate(model, best.params, best.start, 1).iloc[0]
+table = at_first.to_frame("on day 0").rename_axis("compartment")
+table["source"] = ["fitted" if x in free else "given" for x in table.index]
+chapter.table("start", table, "The state on day 0.")
+if formulas := {f"{model.typeset(x)}(0)": size for x, size in best.start.items() if isinstance(size, str)}:
+    chapter.equations("start_formulas", formulas)
+
+# %%
+observed = counts.columns[0]
+checks = check_model(
+    counted,
+    on_day_0,
+    best.start,
+    compared={name: name for name in counts},
+    unseen=(expected[observed], unseen[observed]) if unseen[observed].sum() else None,
+    **told,
+)
+chapter.table("checks", checks, "Six checks of the fitted model. The last is of the weeks that were held out.")
 
 # %% [markdown]
-# **Which rates matter?** We let five of them vary by up to a quarter, all at once, and look at the infections in 120
-# days. Sobol's index is the share of their variance that is due to one rate. The *partial rank correlation
-# coefficient*, or PRCC, lies between −1 and 1. It says how steadily the result rises or falls with one rate, once the
-# others are allowed for.
+# ### 4. Set it beside its rivals
+#
+# Adding an unknown to a model can only improve its best fit, so we compare the versions by **AIC**, which charges 2 for
+# each unknown. Lower is better. If adding an unknown raises the AIC by more than that, the search has failed, and needs
+# more `starts`. Look at each version's $R_0$ too. If it is under 1, then in that story no wave could have begun.
+
+
+# %%
+def judged(name: str) -> dict[str, float]:
+    row = {"unknowns": len(fits[name].estimates), "R₀": threshold_of(fits[name], **no_control).R0}
+    row |= {"AIC": fits[name].aic, "held-out days in the band, %": 100 * share_inside(bands[name], unseen)}
+    if again_from is not None:
+        row["AIC, from the later day"] = fitted(day_number(again_from), last_seen, stories[name]).aic
+    return row
+
+
+def lead(aic: pd.Series) -> str:
+    (first, _), *others = (aic - aic.min()).sort_values().items()
+    return f"“{first}” has the lowest AIC. It leads {listed(f'“{name}” by {gap:.1f}' for name, gap in others)}"
+
+
+comparison = pd.DataFrame({name: judged(name) for name in stories}).T.rename_axis("story")
+if rivals:
+    words = f"On all the days before the test, {lead(comparison['AIC'])}."
+    if again_from is not None:
+        words += f" Fitted afresh from {named(day_number(again_from))}, {lead(comparison.iloc[:, -1])}."
+    chapter.say("stories_words", words)
+    note = "The versions, fitted without the held-out days. AIC takes each count for fresh evidence, so take small differences lightly."
+    chapter.table("stories", comparison.round(dict.fromkeys(comparison, 0) | {"R₀": 3}), note, digits=4)
+    curves = {name: found.fitted[observed].dropna() for name, found in fits.items()}
+    panel = Plot(axis(observed), curves, {"reported": counts[observed][days <= last_seen].dropna()})
+    chapter.figure("three_stories", "Rival explanations of the same counts", panel)
+else:
+    say("No rivals were declared, so this part is left out.")
+
+# %% [markdown]
+# ### 5. The reproduction number
+#
+# $R_0$ is the number of cases that one case causes when nobody else is ill and no control is used. `next_generation`
+# finds the state without disease, and two matrices there. $F$ holds the new infections that each infected person
+# causes a day, and $V$ the rates at which they move on. The largest eigenvalue of $F V^{-1}$ is the reproduction number.
+# With the controls at their values it is called $R_v$, as in notebook 04.
+
+# %%
+state = {sp.Symbol(x): sp.factor(size) for x, size in actual.state_formulas.items()}
+empty = {x: size for x, size in state.items() if size == 0}
+chapter.say("state_words", f"In the state without disease, {listed(empty)} are 0. {actual.note} The others are:")
+chapter.equations("state", {model.typeset(x): size for x, size in state.items() if size != 0})
+chapter.say("infected_words", f"The rows and columns of the matrices are {listed(actual.infected)}.")
+chapter.equations(
+    "matrices", {r"\mathbf F": actual.F.applyfunc(sp.factor), r"\mathbf V": actual.V.applyfunc(sp.factor)}
+)
+
+number = "Rᵥ" if any(on_day_0[name] for name in controls) else "R₀"
+if actual.formula is not None:  # with three groups or more, there may be none
+    formulas = {r"\mathcal R_v": actual.formula} if controls else {}
+    formulas[r"\mathcal R_0"] = basic.formula.subs({sp.Symbol(name): 0 for name in controls})
+    chapter.equations("R0_formula", {name: sp.factor(formula) for name, formula in formulas.items()})
+
+# %% [markdown]
+# $R_0$ may depend on several unknowns, and need not be proportional to any. So `profile_interval` holds $R_0$ itself at
+# each value in turn, and fits all the unknowns again. The interval allows for the noise of the counts, but not for the
+# values that were assumed, so the true doubt is larger.
+
+# %%
+low, high = profile_interval(best, lambda params, start: basic.R0_at(params | no_control, start))
+read = {each.name.removesuffix("(0)") for each in sp.Tuple(basic.F, basic.V).free_symbols}
+on_bounds = best.table.query("bound != '' and estimate.abs() > error").index  # a rate may well be 0
+stopped = [name for name in on_bounds if name in read or name.removesuffix("_1") in read]
+doubt = "" if best.converged else "the fit did not converge"
+doubt = doubt or (f"the search for {listed(stopped)} stopped at its bound, so widen that in free" if stopped else "")
+
+report.headline("R0 in the first period", np.nan if doubt else basic.R0, if_blank=doubt)
+words = f"At the fitted values of day 0, R₀ is {basic.R0:.2f}, with a 95% interval from {low:.2f} to {high:.2f}."
+words += f" With the controls at their values, Rᵥ is {actual.R0:.2f}." if number != "R₀" else ""
+chapter.say("R0_words", f"We give no value of R₀, because {doubt}." if doubt else words)
+
+# %% [markdown]
+# ### 6. Equilibria and their stability
+#
+# An *equilibrium* is a state in which nothing changes. It is *stable* if the model returns to it after a small push.
+# The *Jacobian* matrix holds the slope of each equation by each compartment, and a push grows if one of its eigenvalues
+# has a real part above 0.
+
+
+# %%
+def in_numbers(matrix: sp.Matrix) -> np.ndarray:
+    return np.array(matrix.xreplace({sp.Symbol(name): value for name, value in actual.values.items()}), dtype=float)
+
+
+J = sp.Matrix(list(model.equations.values())).jacobian(list(state)).xreplace(empty).applyfunc(sp.simplify)
+symbols = [model.typeset(x) for x in state]
+entries = {f"J_{{{symbols[row]},{symbols[column]}}}": entry for (row, column), entry in J.todok().items()}
+chapter.equations("jacobian", {"J": J} if len(state) <= 5 else entries)  # a larger one would not fit the page
+
+roots, vectors = np.linalg.eig(in_numbers(actual.F - actual.V))
+growth, balance = roots.real.max(), np.abs(vectors[:, roots.real.argmax()])
+outcome = "grows, and the state is unstable" if growth > 0 else "dies out"
+words = f"""The block of J for the infected compartments is F − V. Its largest eigenvalue is {growth:.3g} a day, so a small
+    outbreak {outcome}."""
+first = at_first[list(actual.infected)]
+if len(first) > 1 and first.sum():
+    shares = [" : ".join(f"{share:.2g}" for share in sizes / sizes.sum()) for sizes in (balance, first)]
+    words += f""" Its eigenvector puts {listed(first.index)} in the balance {shares[0]}. On day 0 they are as {shares[1]}. If
+        those differ much, the fitted curve opens with a hook while they settle."""
+chapter.say("stability_words", words)
+
+# %% [markdown]
+# `endemic_branch` multiplies all the rates of infection by one factor, and follows the equilibria with disease as that
+# factor changes. The picture is called a *bifurcation diagram*. If the curve leans back under 1, the bifurcation is
+# *backward*: bringing the reproduction number under 1 may then not be enough to end the disease.
+
+# %%
+try:
+    branch = endemic_branch(model, actual, highest=max(3, 1.2 * actual.R0))
+    why = "The disease cannot stay in this model: no curve of equilibria with disease leaves the state without it."
+except InputError as error:
+    branch, why = pd.DataFrame(), f"This model has no bifurcation diagram. {error}"
+
+if branch.empty:
+    chapter.say("branch_words", why)
+else:
+    table = branch[branch["R0"] == actual.R0].drop(columns="R0")
+    table.index = [f"with disease, {k + 1}" for k in range(len(table))]
+    table.loc["without disease"] = {**actual.state, "growth": growth, "stable": growth < 0}
+    note = "The equilibria at the fitted values: the one without disease, and those on the curve that leaves it. Growth is that of the worst small push, a day, or of a small outbreak."
+    chapter.table("equilibria", table.astype(object).T.rename_axis("compartment"), note)
+
+    x = actual.infected[0]
+    none = pd.DataFrame({"R0": [0, 1, 1, branch["R0"].max()], x: 0.0, "stable": [True, True, False, False]})
+    curve = pd.concat([none, none[-1:].assign(**{x: np.nan}), branch]).set_index("R0")  # a gap parts the two
+    stable, unstable = (curve[x].where(curve["stable"].to_numpy() == kind) for kind in (True, False))
+    panel = Plot(f"{x} at rest", {"stable": stable}, dashed={"unstable": unstable}, x=number)
+    chapter.figure("bifurcation", "The equilibria, as the rates of infection change", panel)
+
+    lowest = round(branch["R0"].min(), 3)
+    backward = f"The bifurcation is backward: there are equilibria with disease down to {number} = {lowest:.3f}."
+    forward = f"The bifurcation is forward: the curve has no equilibrium with disease under {number} = 1."
+    chapter.say("branch_words", backward if lowest < 1 else forward)
+
+# %% [markdown]
+# ### 7. Which parameters matter?
+#
+# The *elasticity* of the reproduction number to a parameter is its change in per cent for 1% more of that parameter.
+# A *contour* shows which pairs of two parameters give the same number. We take one that raises it, through $F$, and
+# one that lowers it, through $V$. For each value of the second, SciPy's `brentq` finds the first.
+
+# %%
+slopes = elasticities(actual, on_day_0).drop(held).round(9).loc[lambda each: each != 0].sort_values(ascending=False)
+panel = Bars(f"elasticity of {number}", slopes.rename(symbol).to_frame("elasticity"), labelled="+z.2f", mark=0)
+chapter.figure(
+    "elasticities", f"The elasticities of {number}", panel, note="A parameter that has no effect on it is left out."
+)
+
+
+def contour(x: str, y: str, level: float) -> pd.Series:
+    def gap(at_y: float, at_x: float) -> float:
+        return actual.R0_at({x: at_x, y: at_y}) - level
+
+    across, ends = on_day_0[x] * np.linspace(0.5, 1.5, 21), on_day_0[y] * np.array([1e-3, 1e3])
+    across = [at_x for at_x in across if gap(ends[0], at_x) * gap(ends[1], at_x) < 0]
+    return pd.Series(
+        {at_x: optimize.brentq(gap, *ends, args=(at_x,), xtol=1e-9 * ends[0]) for at_x in across}, dtype=float
+    )
+
+
+raising = [name for name in slopes[slopes > 0].index if actual.F.has(sp.Symbol(name))]
+lowering = [name for name in slopes[slopes < 0].index if actual.V.has(sp.Symbol(name))]
+if raising and lowering:
+    x = min(reversed(lowering), key=lambda name: actual.F.has(sp.Symbol(name)))  # not natural death, if we can help it
+    y = max(raising, key=lambda name: name in free)
+    levels = sorted({1.0, round(actual.R0, 1), round(1.5 * actual.R0, 1)} - {0})
+    lines = {f"{number} = {level:g}": contour(x, y, level) for level in levels}
+    panel = Plot(symbol(y), lines, {"the model": pd.Series({on_day_0[x]: on_day_0[y]})}, x=symbol(x))
+    chapter.figure("contour", f"Contours of {number}", panel, note="The other parameters keep their values.")
+
+# %% [markdown]
+# Those hold for one or two parameters at a time. Now we let all of them vary by up to a quarter, at once, and look at
+# the height of the wave. Sobol's *total index* is the share of its variance in which a parameter takes part, alone or
+# with others. The *partial rank correlation coefficient*, or PRCC, lies between −1 and 1. It says how steadily the
+# result rises or falls with one parameter, once the others are allowed for.
 
 
 # %%
 def prcc(sets: pd.DataFrame, outcome: pd.Series) -> pd.Series:
     """Partial correlations come from the inverse of the matrix of rank correlations."""
-    inverse = np.linalg.inv(stats.spearmanr(sets, outcome).statistic)
+    inverse = np.linalg.pinv(np.corrcoef(sets.assign(_outcome=outcome).rank(), rowvar=False))
     return pd.Series(-inverse[-1, :-1] / np.sqrt(inverse[-1, -1] * inverse.diagonal()[:-1]), sets.columns)
 
 
-def all_infections(sets: pd.DataFrame) -> pd.Series:
-    return simulate_many(counted, values, begin, 120, sets, step=120)["infections"][120]
+def height(sets: pd.DataFrame) -> pd.Series:
+    runs = simulate_many(counted, on_day_0, best.start, days[-1], sets)[observed]
+    return (runs.diff(axis=1) if observed in counted.totals else runs).max(axis=1)
 
 
-varied = {"beta": values["beta"], "reported": reported, "efficacy": efficacy, "u1": values["u1"], "q": 0.02}
-ranges = {name: (0.75 * value, min(1.25 * value, 1)) for name, value in varied.items() if value}
+varied = {name: value for name, value in on_day_0.items() if value > 0 and name not in held}
+ranges = {name: (0.75 * value, 1.25 * value if value > 1 else min(1.25 * value, 1)) for name, value in varied.items()}
 random = np.random.default_rng(seed)
 sets = pd.DataFrame({name: random.uniform(*ends, 500) for name, ends in ranges.items()})
 
-shares = sobol(all_infections, ranges, samples=256, seed=seed).droplevel("outcome")[["total"]]
-correlations = prcc(sets, all_infections(sets)).to_frame("PRCC")
-report.figure(
+shares = sobol(height, ranges, samples=512, seed=seed).droplevel("outcome")["total"].nlargest(8)
+chapter.figure(
     "sensitivity",
-    "Two measures of what matters to the infections",
-    Bars("share of the variance", shares.rename(columns={"total": "Sobol"}), "(a) Sobol", labelled="z.2f"),
-    Bars("partial rank correlation", correlations, "(b) PRCC", labelled="+z.2f", mark=0),
-    caption="β accounts for nearly all of the variance (a). PRCC shows the direction of the smaller effects (b), but a large PRCC need not mean a large effect.",
-)
-
-# %% [markdown]
-# ### 3. Fit it, and test the fit
-#
-# We keep the last weeks of the counts back, and fit the rest. The fit allows for counts that are noisier than
-# chance alone would make them. One search can stop at a poor fit, so `starts=4` takes the best of four.
-#
-# A wave can end for several reasons, so we set our model beside simpler rivals. The simplest has constant contact, no
-# vaccine, and every case reported. Three more each add one thing to it: contact that changes each month, an unknown
-# share of cases that are reported, or an unknown rate of vaccination. Our own model has all three, with the reporting
-# and the doses that we chose above.
-
-# %%
-seen, unseen = counts[:-held_out], counts[-held_out:]
-months = pd.date_range(seen.index[0], seen.index[-7], freq="MS")
-each_month = Steps([values["beta"]] * (len(months) + 1), at=list(months))
-
-always = {"beta": (0, 2), "I": (1, 1e6)}
-nothing = {"reported": 1, "u1": 0}  # every case is reported, and nobody is vaccinated
-stories = {
-    "none of these": (nothing, always),
-    "behaviour": (nothing | {"beta": each_month}, always),
-    "under-reporting": (nothing | {"reported": 0.3}, always | {"reported": (0.005, 1)}),
-    "the vaccine": (nothing | {"u1": 0.001}, always | {"u1": (0, 0.1)}),
-    "all three": ({"beta": each_month}, always),
-}
-fits = {name: fit(counted, seen, values | guess, begin, free, starts=4) for name, (guess, free) in stories.items()}
-
-# %% [markdown]
-# Adding an unknown to a model can only improve its best fit, so we compare the versions by **AIC**, which charges 2 for
-# each unknown. Lower is better. If adding an unknown raises the AIC by more than that, the search has failed, and needs
-# more `starts`.
-#
-# `predict` then gives a band that should hold 95% of the counts. We see how many of the held-out days it does hold.
-
-
-# %%
-def judged(found: Fit, unseen: pd.Series) -> dict[str, float]:
-    band = predict(found, len(unseen))["cases"].loc[unseen.index]
-    inside = unseen.between(band["low"], band["high"]).mean()
-    return {"unknowns": len(found.estimates), "AIC": found.aic, "held-out days in the band, %": 100 * inside}
-
-
-comparison = pd.DataFrame({name: judged(found, unseen["cases"]) for name, found in fits.items()}).T.rename_axis("story")
-note = "AIC takes each day for fresh evidence, though our counts dip every week. So take small differences lightly."
-report.table("stories", comparison, decimals=0, note=note)
-
-curves = {name: found.fitted["cases"] for name, found in fits.items() if name != "all three"}
-panel = Plot("cases a day", curves, {"reported": seen["cases"]})
-report.figure(
-    "three_stories",
-    "Three explanations of one wave",
-    panel,
-    caption="Each explanation gives the fall of the wave, and only a changing β gives July's rise. We call that behaviour, but a new variant or the season could change β too. Even the simplest rival falls, but too slowly for the held-out weeks.",
-)
-say(f"""Under-reporting alone needs {fits["under-reporting"].params["reported"]:.0%} of the cases to be reported. The vaccine alone needs
-    {round(fits["the vaccine"].params["u1"] * values["N"], -3):,.0f} doses a day, where the region's share of Iraq's was {round(doses_a_day, -2):,.0f}.""")
-
-# %% [markdown]
-# The counts alone cannot settle this, but each story says something else that can be checked. Records of mobility or
-# surveys of contact would test behaviour. A survey of antibodies would test under-reporting. The register of doses,
-# with the cases among the vaccinated and the unvaccinated, would test the vaccine.
-#
-# We go on with our own model. $R_0$ is proportional to $\beta$, so the interval of July's $\beta$ gives that of $R_0$.
-# It allows for the noise of the counts, but not for what we assumed, so the true doubt is larger. For one thing, we
-# assumed that nobody was immune at the start, though Iraq had been through two waves. So we also refit with three in
-# ten people immune.
-
-# %%
-best = fits["all three"]
-per_beta = basic.R0 / values["beta"]
-R0, (low, high) = per_beta * best.estimates["beta_1"], per_beta * np.array(profile_interval(best, "beta_1"))
-report.headline("R0 in the first period", R0)
-immune = begin | {"S": f"{begin['S']} - R", "R": 0.3 * values["N"]}
-refit = fit(counted, seen, values | {"beta": each_month}, immune, always, starts=4)
-say(f"""In the first period R₀ is **{R0:.2f}**, with a 95% interval from {low:.2f} to {high:.2f}. With three in ten immune it is
-    {per_beta * refit.estimates["beta_1"]:.2f}, and the AIC is {refit.aic:,.0f} where it was {best.aic:,.0f}.""")
-
-band = predict(best, held_out)["cases"]
-forecast = Plot(
-    "cases a day",
-    {"model": band["median"]},
-    {"reported": counts["cases"]},
-    bands={"95% band": (band["low"], band["high"])},
-    spans={"held out": (unseen.index[0], unseen.index[-1])},
-    log=True,
-)
-held = comparison.loc["all three", "held-out days in the band, %"]
-below = (unseen["cases"] < band["median"][unseen.index]).sum()
-report.figure(
-    "held_out",
-    "The fit, and the weeks that it did not see",
-    forecast,
-    note=f"The band holds {held:.0f}% of the held-out days. The counts lie below the curve on {below} of those {held_out} days, where half would be expected.",
-)
-checks = check_model(
-    counted, best.params, best.start, compared={"cases": "cases"}, unseen=(band["median"], unseen["cases"])
-)
-note = "All six checks, on the fitted model. The last covers only the held-out weeks, where the overview asks half a year of the papers."
-report.table("checks", checks, note=note)
-
-# %% [markdown]
-# Report such a test as it comes out. If the band holds far fewer than 95% of the days, then something changed that the
-# model does not know of, and its forecasts should not be trusted that far ahead.
-#
-# ### 4. Plan a response
-#
-# Suppose that contact had stayed as it was in the first period. What mix of isolation, $q$, and vaccination, $u_1$,
-# would have been best? A day costs $I + A q^2 + B u_1^2$: the people in $I$, through which every case passes, plus the
-# square of each effort times its price. The prices $A$ and $B$ are `isolation_cost` and `dose_cost` at the top. They
-# are our own, so try others. We limit $q$ to 0.2 and $u_1$ to 0.01 a day. The daily doses, $u_1 S$, may not exceed the
-# region's share of those that Iraq really gave.
-
-# %%
-step = 0.5  # the days for which each effort holds
-fixed = best.params | {"beta": best.estimates["beta_1"], "A": isolation_cost, "B": dose_cost}
-
-
-def problem_with(most_q: float, most_u1: float) -> ControlProblem:
-    bounds, supply = {"q": (0, most_q), "u1": (0, most_u1)}, [f"{doses_a_day} - ({doses})"]
-    return ControlProblem(
-        counted, fixed, best.start, "I + A * q**2 + B * u1**2", 120, step, ["q", "u1"], bounds, supply
-    )
-
-
-both = problem_with(0.2, 0.01)
-tidied = {x: sp.collect(slope.expand(), sp.Symbol("beta"), sp.factor) for x, slope in both.adjoint_equations.items()}
-equations({f"dp_{x}/dt": slope for x, slope in tidied.items()}, model)
-equations({sp.latex(sp.Symbol(name)): law for name, law in both.control_law.items()}, model)
-
-# %% [markdown]
-# Those are the adjoint equations and the two control laws, in which $p_S$ is the price of one more person in $S$, and
-# so on. They leave out the limits, so a law holds only on days when its limit is not reached. The figure below shows
-# which days those are. Our solver, `solve_by_transcription`, does keep to the limits. We solve the problem with each
-# measure alone, and with both.
-
-
-# %%
-def worth(plan: Policy, idle: Policy, step: float, fixed: dict) -> dict[str, float]:
-    averted = idle.path["infections"].iloc[-1] - plan.path["infections"].iloc[-1]
-    spent = step * (fixed["A"] * plan.path["q"] ** 2 + fixed["B"] * plan.path["u1"] ** 2).iloc[:-1].sum()
-    return {"infections averted": averted, "cost of the effort": spent, "averted for each unit": averted / spent}
-
-
-problems = {"isolation": problem_with(0.2, 0), "vaccination": problem_with(0, 0.01), "both": both}
-plans = {name: solve_by_transcription(problem) for name, problem in problems.items()}
-idle = both.evaluate(0)
-value = pd.DataFrame({name: worth(plan, idle, step, fixed) for name, plan in plans.items()}).T.rename_axis("measures")
-report.table("plans", value, digits=3, note="Over 120 days. A unit of cost is as bad as one person's day in I.")
-report.headline("infections averted by both measures", value["infections averted"]["both"], "people")
-
-mix = plans["both"]
-report.figure(
-    "best_mix",
-    "The best mix of isolation and vaccination",
-    Plot("q, a day", {"best plan": mix.path["q"]}, x="day", title="(a) Isolation"),
-    Plot(
-        "doses a day", {"best plan": mix.path.eval(doses)}, levels={"supply": doses_a_day}, x="day", title="(b) Doses"
+    f"What decides the highest daily value of {observed}",
+    Bars("total index", shares.rename(symbol).to_frame("Sobol"), "(a) Sobol", labelled="z.2f"),
+    Bars(
+        "partial rank correlation",
+        prcc(sets, height(sets))[shares.index].rename(symbol).to_frame("PRCC"),
+        "(b) PRCC",
+        labelled="+z.2f",
+        mark=0,
     ),
-    Plot("days in I", {"best plan": mix.costates["I"]}, x="day", title="(c) Price of a case"),
-    height=3.2,
-    caption="Both efforts fade towards the last day, because the cost counts nothing after it. A real plan should look further.",
+    note=f"These {len(shares)} matter most of the {len(ranges)} that vary by up to a quarter, over {days[-1]:g} days at the rates of day 0. A value of at most 1 stays so, since it may be a share. A large PRCC need not mean a large effect.",
 )
 
 # %% [markdown]
-# ### 5. Save a figure and a table for your thesis
+# ### 8. Plan a response
 #
-# Any panel can `save` itself as a PDF, and `latex` turns a table or a fit into LaTeX for the package booktabs. Set
-# `thesis_folder` at the top to have both written there.
+# Suppose that the rates had stayed as they were on day 0. What use of the controls would have been best? A day costs
+# the burden of the disease, plus the square of each control times its price. The *Hamiltonian* adds to that each
+# equation times its *costate* $p$, which is the future cost of one more person in the compartment. Each limit comes in
+# with a *shadow price*, which is 0 on the days when the limit is not reached.
 
 # %%
-table = latex(comparison.round().astype(int), caption="Five versions of the model, compared.")
-print(table)
-if thesis_folder:
-    folder = Path(thesis_folder).expanduser()
-    folder.mkdir(parents=True, exist_ok=True)
-    forecast.save(folder / "held_out.pdf")
-    (folder / "stories.tex").write_text(table, encoding="utf-8")
-    print(f"Saved held_out.pdf and stories.tex in {folder.resolve()}")
+burden = burden or " + ".join(x for x in actual.infected if x not in told.get("not_people", ()))
+daily_cost = " + ".join([burden, *(f"price_{u} * {u}**2" for u in controls)])
+prices = {f"price_{u}": control["price"] for u, control in controls.items()}
+step = 0.5  # the days for which each effort holds
+
+
+def problem_with(used: Collection[str], cost: str = daily_cost, **more: float) -> ControlProblem:
+    bounds = {u: (0, control["most"] * (u in used)) for u, control in controls.items()}
+    rates = {name: value for name, value in on_day_0.items() if name not in controls} | prices | more
+    return ControlProblem(model, rates, at_first.to_dict(), cost, plan_days, step, list(controls), bounds, limits)
+
+
+if controls:
+    words = [f"A plan lasts {plan_days} days from day 0, and makes the integral J of the daily cost L least."]
+    for u, control in controls.items():
+        words.append(
+            f"The control {symbol(u)} is {control['name']}. It lies from 0 to {control['most']:g}, and its price is {control['price']:,.12g}."
+        )
+    if limits:
+        words.append(
+            "Each formula that has a shadow price in H must stay at or above 0. That price is 0 except while the formula is 0."
+        )
+    chapter.say("control_words", " ".join(words))
+    chapter.equations("cost", {"L": daily_cost})
+
+    shadows = {f"shadow_{k + 1}": limit for k, limit in enumerate(limits)}
+    limited = daily_cost + "".join(f" - {shadow} * ({limit})" for shadow, limit in shadows.items())
+    moves = "".join(
+        f" + p_{x} * ({side})" for x, side in zip(model.compartments, model.written().values(), strict=False)
+    )
+    chapter.equations("hamiltonian", {"H": limited + moves})
+
+    whole = problem_with(controls, limited, **dict.fromkeys(shadows, 0))
+    costates = [sp.Symbol(f"p_{x}") for x in model.compartments]
+    tidied = [sp.collect(sp.expand_mul(slope), costates, sp.factor) for slope in whole.adjoint_equations.values()]
+    chapter.equations(
+        "adjoints", {rf"\frac{{d{model.typeset(p)}}}{{dt}}": slope for p, slope in zip(costates, tidied, strict=True)}
+    )
+    try:
+        laws = {u: sp.Min(controls[u]["most"], sp.Max(0, sp.factor(law))) for u, law in whole.control_law.items()}
+        chapter.equations("laws", {f"{model.typeset(u)}^*": law for u, law in laws.items()})
+    except InputError as error:
+        say(plain(str(error)))
+else:
+    say("No controls were declared, so this part is left out.")
+
+# %% [markdown]
+# `solve_by_transcription` finds the best plan with each control alone, and with all of them. A plan that holds the
+# disease down leaves more people susceptible, so a wave may come when it ends. We therefore follow each plan past its
+# last day, with no controls, and count what it has still averted.
+#
+# The plans exclude each other, so do not choose by what each averts for a unit of its cost. First drop any plan that is
+# *dominated*: another, or a mixture of two others, averts as much for less. Then go up the rest in order of cost. The
+# *incremental ratio* is what each further unit averted costs. Stop when that is more than you would pay.
+
+
+# %%
+def total_under(plan: Policy) -> pd.Series:
+    ended = {u: Steps([*rate.values, 0], [*rate.at, plan_days]) for u, rate in plan.controls.items()}
+    return simulate(followed, on_day_0 | ended, at_first.to_dict(), max(follow_days, plan_days))[to_avert]
+
+
+def worth(plan: Policy, idle: Policy) -> dict[str, float]:
+    averted = total_under(idle) - total_under(plan)
+    spent = sum(control["price"] * step * (plan.path[u].iloc[:-1] ** 2).sum() for u, control in controls.items())
+    row = {
+        "J": plan.cost,
+        "cost of the effort": spent,
+        "averted by its end": averted[plan_days],
+        gain: averted.iloc[-1],
+    }
+    return row if plan.converged else dict.fromkeys(row, np.nan)
+
+
+def incremental_ratios(cost: pd.Series, gain: pd.Series) -> pd.Series:
+    """From doing nothing, go each time to the plan whose further gain is cheapest. Those passed over are dominated."""
+    ratios, spent, gained = pd.Series(np.nan, cost.index), 0, 0
+    while len(further := ((cost - spent) / (gain - gained))[gain > gained]):
+        name = further.idxmin()
+        ratios[name], spent, gained = further[name], cost[name], gain[name]
+    return ratios
+
+
+if controls:
+    followed = (
+        counted if counted.totals else model.counting(infections=" + ".join(f.rate for f in model.flows if f.infects))
+    )
+    to_avert = to_avert or followed.totals[0]
+    gain, together = f"{to_avert} averted", "both" if len(controls) == 2 else "all"
+    choices = {control["name"]: [u] for u, control in controls.items()} | (
+        {together: controls} if len(controls) > 1 else {}
+    )
+    plans = {name: solve_by_transcription(problem_with(used)) for name, used in choices.items()}
+    idle, fullest = problem_with(controls).evaluate(0), list(plans)[-1]
+
+    if plans[fullest].converged:
+        path = plans[fullest].path
+        panels = [
+            Plot(symbol(u), {"best plan": path[u]}, x="day", title=control["name"]) for u, control in controls.items()
+        ]
+        cost = sp.lambdify(
+            list(state), counted.formula(burden).subs({sp.Symbol(name): value for name, value in on_day_0.items()})
+        )
+        burdens = {
+            name: cost(*(plan.path[x] for x in model.compartments))
+            for name, plan in {"best plan": plans[fullest], "no control": idle}.items()
+        }
+        note = "The cost counts nothing after the last day, so the efforts fade towards it."
+        chapter.figure(
+            "best_mix", "The best plan", *panels, Plot(burden, burdens, x="day", title="burden"), note=note, height=3.2
+        )
+
+    value = pd.DataFrame({name: worth(plan, idle) for name, plan in plans.items()}).T.rename_axis("measures")
+    ratios = incremental_ratios(value["cost of the effort"], value[gain])
+    verdict = np.select([value["J"].isna(), ratios.isna()], ["not solved", "dominated"], "")
+    note = f"Each plan against doing nothing, whose J is {idle.cost:,.0f}. “{gain}” counts up to day {max(follow_days, plan_days)}, with no controls after day {plan_days}."
+    chapter.table("plans", value.assign(**{"incremental ratio": ratios, "verdict": verdict}), note)
+
+    name = f"{gain} by {together} measures" if len(controls) > 1 else f"{gain} by {fullest}"
+    report.headline(name, value[gain][fullest], "people", if_blank="the search for the best plan did not converge")
+    words = (
+        [f"By J, which counts {plan_days} days, the best plan is “{value['J'].idxmin()}”."]
+        if value["J"].count()
+        else []
+    )
+    for name, (soon, late) in value[["averted by its end", gain]].dropna().iterrows():
+        words.append(
+            f"“{name}” averts {soon:,.0f} {to_avert} by its end, and {late:,.0f} in all{', so the rest are only postponed' if late < soon else ''}."
+        )
+    chapter.say("plans_words", " ".join(words))
+
+# %% [markdown]
+# ### 9. Write the chapter
+#
+# `chapter.write` puts all of the above into `chapter.tex`, with its figures, and marks where your own argument goes. Set
+# `thesis_folder` at the top to have it written there too, and compile it with pdflatex. A file there that you have
+# edited is never replaced. For single pieces, any panel can `save` itself as a PDF, and `latex` turns a table or a fit
+# into LaTeX.
+
+# %%
+pieces = {"stories.tex": latex(comparison, caption="The versions of the model, compared.").encode()}
+chapter.write(thesis_folder, also=pieces | {"held_out.pdf": chapter.files["chapter_held_out.pdf"]})
 
 # %% tags=["folded"]
 report.compare()

@@ -75,10 +75,12 @@ def test_drawn_values(tmp_path, number, seed):
     ("number", "values", "blank"),
     [
         ("01", {"Td_3": 60}, []),
+        ("01", {"days_2": 7}, []),
         ("03", {"gamma_s": 1, "r_s": 1, "d": 0}, []),
         ("03", {"alpha_s": 0, "alpha_a": 0}, ["radius of convergence"]),
         ("04", {"efficacy": 0, "d1": 1e-5, "u1": 1e-3, "beta": 0.1, "I0": 1}, ["peak of I"]),
         ("05", {"beta": 0.953, "tf": 100, "bootstrap_samples": 10}, []),
+        ("05", {"epsilon": 2, "bootstrap_samples": 10}, []),
     ],
 )
 def test_a_limit_of_the_calculation_is_no_result(tmp_path, number, values, blank):

@@ -1,46 +1,64 @@
-"""A student copies "A better model", and changes nothing but the model and its values in part 1."""
+"""A student copies "A better model", and puts one cell of their own in place of those tagged `yours`."""
 
 import json
 import re
+import shutil
+import subprocess
 
+import jupytext
+import nbformat
 import pandas as pd
 import pytest
 
 from compendium.project.sharing import lay_out, shared_files
 from notebook_checks import run_notebook
+from papers.shapes import SHAPES, cell_of
 from toy_project import ROOT
 
-# With a latent stage, a single search for the monthly contact rates stops at a poor fit.
-MODEL = """
-infections = [Flow("S", "E", "force * S", infects=True), Flow("V", "E", "(1 - efficacy) * force * V", infects=True)]
-doses = "u1 * S"
-immunity = [Flow("S", "V", doses), Flow("V", "S", "w * V"), Flow("R", "S", "w * R")]
-onset = [Flow("E", "I", "reported * sigma * E"), Flow("E", "Z", "(1 - reported) * sigma * E"), Flow("I", "Q", "q * I")]
-recovery = [Flow(x, "R", f"g * {x}") for x in "IZQ"]
-lives = [Flow(None, "S", "mu * N"), Flow("I", None, "a * I"), *(Flow(x, None, f"mu * {x}") for x in "SVEIZQR")]
-model = Model(*infections, *immunity, *onset, *recovery, *lives, where={"force": "beta * (I + Z / 2) / N"})
-"""
-VALUES = """
-values = {"N": people, "mu": 1 / life, "beta": 0.3, "sigma": 1 / 4, "g": 1 / 7, "a": 0.001, "w": 1 / 365, "q": 0}
-values |= {"reported": reported, "u1": doses_a_day / people, "efficacy": efficacy}
-begin = {"S": "N - 2 * I", "E": "I", "I": 20_000}
-counted = model.counting(cases="reported * sigma * E", infections=" + ".join(flow.rate for flow in infections))
-"""
+OUR_EXAMPLE = r"Iraq|July.s|[Vv]accin|doses?\b|[Ii]solation|[Pp]aper 0"
+
+
+def run_copy(tmp_path, cell):
+    lay_out(shared_files(ROOT), tmp_path)
+    text = (ROOT / "notebooks/99_a_better_model.py").read_text("utf-8").replace("99_a_better_model", "07_my_model")
+    notebook = jupytext.reads(text, "py:percent")
+    ours = [k for k, each in enumerate(notebook.cells) if "yours" in each.metadata.get("tags", ())]
+    notebook.cells[ours[0] : ours[-1] + 1] = [nbformat.v4.new_code_cell(cell)]
+    jupytext.write(notebook, source := tmp_path / "notebooks/07_my_model.py", fmt="py:percent")
+    return run_notebook(source, tmp_path / "out", root=tmp_path, thesis_folder=str(tmp_path / "thesis"))
+
+
+def headline(tmp_path):
+    return pd.read_csv(tmp_path / "out/extra_summary.csv", index_col="quantity").loc["R0 in the first period"]
 
 
 @pytest.mark.long
-def test_another_model_runs_to_the_end_and_is_compared_fairly(tmp_path):
-    lay_out(shared_files(ROOT), tmp_path)
-    text = (tmp_path / "notebooks/99_a_better_model.py").read_text("utf-8").replace("99_a_better_model", "07_my_model")
-    for ours, theirs in {r"\ndropped = .*?\nmodel\n": MODEL, r"\nvalues = .*?\ncounted = .*?\n": VALUES}.items():
-        text, changes = re.subn(ours, theirs, text, flags=re.S)
-        assert changes == 1
-    source = tmp_path / "notebooks/07_my_model.py"
-    source.write_text(text, encoding="utf-8")
-
-    executed = run_notebook(source, tmp_path / "out", root=tmp_path)
-    aic = pd.read_csv(tmp_path / "out/extra_stories.csv", index_col="story")["AIC"]
-    assert aic.idxmax() == "none of these"
+@pytest.mark.parametrize("name", SHAPES)
+def test_another_model_recovers_its_R0_and_ends_in_a_chapter(tmp_path, name):
+    shape = SHAPES[name]
+    executed = run_copy(tmp_path, cell_of(shape))
     assert "SolverWarning" not in json.dumps(executed)
-    plans = pd.read_csv(tmp_path / "out/extra_plans.csv", index_col="measures")["infections averted"]
-    assert plans["both"] > plans["vaccination"] > 0
+    assert headline(tmp_path)["value"] == pytest.approx(shape.R0, rel=0.02)
+
+    chapter = (tmp_path / "thesis/chapter.tex").read_text("utf-8")
+    low, high = map(float, re.search(r"interval from ([\d.]+) to ([\d.]+)\. ?", chapter).groups())
+    assert low - 0.005 <= shape.R0 <= high + 0.005 < 1.1 * shape.R0
+    assert [phrase for phrase in shape.says if phrase not in chapter] == []
+    assert re.findall(OUR_EXAMPLE, chapter) == []
+    assert ("Optimal control" in chapter) == ("controls = " in shape.cell)
+    assert "fails" not in pd.read_csv(tmp_path / "out/extra_checks.csv")["result"].tolist()
+
+    if not shutil.which("pdflatex"):
+        pytest.skip("R0 is right, but pdflatex is not installed.")
+    for _ in range(2):
+        command = ["pdflatex", "-interaction=nonstopmode", "chapter.tex"]
+        log = subprocess.run(command, cwd=tmp_path / "thesis", capture_output=True, text=True, errors="replace")
+    assert log.returncode == 0, log.stdout
+    assert re.findall(r"Overfull.*|.*undefined.*", log.stdout) == []
+
+
+@pytest.mark.long
+def test_R0_is_withheld_when_the_search_stops_at_a_bound(tmp_path):
+    run_copy(tmp_path, cell_of(SHAPES["a backward bifurcation"]) + "free['beta'], values['beta'] = (0, 0.22), 0.2")
+    assert pd.isna(headline(tmp_path)["value"])
+    assert "stopped at its bound" in (tmp_path / "thesis/chapter.tex").read_text("utf-8")

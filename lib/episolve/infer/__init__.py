@@ -1,5 +1,6 @@
 """What a model and counts imply: thresholds, growth, sensitivities, fits, intervals and forecasts."""
 
+from episolve.infer.branch import endemic_branch
 from episolve.infer.counts.reports import reports
 from episolve.infer.fitting import Fit, fit
 from episolve.infer.forecasters import damped_trend, renewal_forecast, same_as_last_week
@@ -23,6 +24,7 @@ __all__ = [
     "damped_trend",
     "doubling_time",
     "elasticities",
+    "endemic_branch",
     "equilibria",
     "expected_counts",
     "fit",

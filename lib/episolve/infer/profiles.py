@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from functools import cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,39 @@ from episolve.solve.inputs import Array
 from episolve.solve.processes import parallel
 
 _ANOTHER_VALLEY = 1e-3  # of the limit: a refit that is better by less has found the same optimum again
+_TIGHTNESS = 20  # a quantity is held so many times as tightly as the counts hold it, which widens its interval by 0.1%
+_FARTHEST = 1e6  # times its estimate, where the search for a quantity's interval ends
+
+Quantity = Callable[[dict[str, Any], dict[str, Any]], float]
+
+
+class _WithQuantity(Objective):
+    """A fit with one more unknown, which one more residual ties to a function of the others."""
+
+    def __init__(self, fit: Fit, quantity: Quantity) -> None:
+        self._fitted, self._quantity, best = fit._objective, quantity, fit.estimates.to_numpy()
+        self.max_evaluations = self._fitted.max_evaluations
+        self.estimate, self.slopes = self._at(best)
+        if not np.isfinite([self.estimate, *self.slopes]).all():
+            raise InputError("The quantity is not finite at the estimates, so it has no interval.")
+        size = abs(self.estimate) or 1.0
+        self.error = float(np.clip(fit._scatter.errors(self.slopes[None])[0], 1e-9 * size, 0.1 * size))
+        self._weight = _TIGHTNESS * math.sqrt(fit._scatter.widening(self.slopes)) / self.error
+        self.low = np.append(self._fitted.low, -_FARTHEST * size)
+        self.high = np.append(self._fitted.high, _FARTHEST * size)
+
+    def _at(self, point: Array) -> tuple[float, Array]:
+        """The quantity, and its slopes by differences that stay within the bounds."""
+        low, high = self._fitted.low, self._fitted.high
+        steps = 1e-7 * np.maximum(np.abs(point), 1e-6 * (high - low))
+        steps = np.where(point + steps > high, -steps, steps)
+        value, *moved = (self._quantity(*self._fitted.inputs(each)) for each in [point, *point + np.diag(steps)])
+        return value, (np.array(moved) - value) / steps
+
+    def residuals(self, point: Array) -> tuple[Array, Array]:
+        (residuals, jacobian), (value, slopes) = self._fitted.residuals(point[:-1]), self._at(point[:-1])
+        rows = [np.column_stack([jacobian, np.zeros(len(residuals))]), self._weight * np.append(slopes, -1)]
+        return np.append(residuals, self._weight * (value - point[-1])), np.vstack(rows)
 
 
 def _least(fit: Fit) -> float:
@@ -27,12 +61,12 @@ def _least(fit: Fit) -> float:
     return float(residuals @ residuals)
 
 
-def _statistic(fit: Fit, position: int, widen: bool) -> Callable[[float], float]:
+def _statistic(fit: Fit, slopes: Array, widen: bool) -> Callable[[float], float]:
     """The likelihood-ratio statistic of a refit's cost. To `widen` is to allow for the noise that the misses show."""
     least, count = _least(fit), len(fit._objective.cells.observed)
     if not widen and fit._objective.loss.is_normal:  # its unknown variance is profiled out
         return lambda cost: count * math.log((cost or 1e-300) / (least or 1e-300))
-    widening = fit._scatter.widening(position) if widen else 1.0
+    widening = fit._scatter.widening(slopes) if widen else 1.0
     return lambda cost: (cost - least) / widening
 
 
@@ -112,22 +146,23 @@ def profile(
     down, up = parallel(workers)(delayed(_walk)(fit._objective, best, position, arm) for arm in arms)
     refits = [*down[::-1], *up]
     warn_of_refits(refits)
-    statistic, rest = _statistic(fit, position, widen), fit.cost - _least(fit)
+    statistic, rest = _statistic(fit, np.eye(len(best))[position], widen), fit.cost - _least(fit)
     rows = [[*refit.point, refit.cost + rest, statistic(refit.cost)] for refit in refits]
     return pd.DataFrame(rows, columns=[*fit.estimates.index, "cost", "statistic"]).set_index(
         fit.estimates.index[position]
     )
 
 
-def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = True) -> tuple[float, float]:
-    """The values of one unknown that fit nearly as well as the best, when the others are refitted.
+def profile_interval(fit: Fit, name: str | Quantity, level: float = 0.95, *, widen: bool = True) -> tuple[float, float]:
+    """The values of one unknown, or of a function of them all, that fit nearly as well as the best.
 
     Parameters
     ----------
     fit : Fit
         What `fit` returned.
-    name : str
-        The unknown, as in ``fit.estimates``.
+    name : str or callable
+        The unknown, as in ``fit.estimates``. Or a smooth function of the parameters and the starting values, such as
+        `Threshold.R0_at`. It is held at each value in turn, while all the unknowns are refitted.
     level : float, default 0.95
         The confidence level, between 0 and 1.
     widen : bool, default True
@@ -162,9 +197,18 @@ def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = 
     """
     if not 0 < level < 1:
         raise InputError(f"level must lie between 0 and 1, not {level}.")
-    objective, position, best = fit._objective, _position(fit, name), fit.estimates.to_numpy()
-    statistic, limit = _statistic(fit, position, widen), special.ndtri((1 + level) / 2) ** 2
-    first_step = min(max(fit.table["error"].iloc[position], 1e-9 * abs(best[position])), np.ptp(_range(fit, name)) / 50)
+    objective: Objective = fit._objective
+    best = fit.estimates.to_numpy()
+    if isinstance(name, str):
+        position = _position(fit, name)
+        slopes, error = np.eye(len(best))[position], fit.table["error"].iloc[position]
+        widest = (objective.high - objective.low)[position] / 50
+    else:
+        objective, position = _WithQuantity(fit, name), len(best)
+        best, slopes, error = np.append(best, objective.estimate), objective.slopes, objective.error
+        widest = error
+    statistic, limit = _statistic(fit, slopes, widen), special.ndtri((1 + level) / 2) ** 2
+    first_step = min(max(error, 1e-9 * abs(best[position])), widest)
     refits: list[Optimum] = []
 
     def crossing(bound: float, begin: Optimum) -> float:
@@ -190,11 +234,9 @@ def profile_interval(fit: Fit, name: str, level: float = 0.95, *, widen: bool = 
                 return crossing(bound, other)
         return end
 
-    low, high = (crossing(bound, Optimum(best, _least(fit), True)) for bound in _range(fit, name))
+    low, high = (
+        crossing(bound, Optimum(best, _least(fit), True))
+        for bound in (objective.low[position], objective.high[position])
+    )
     warn_of_refits(refits)
     return low, high
-
-
-def _range(fit: Fit, name: str) -> tuple[float, float]:
-    position = _position(fit, name)
-    return fit._objective.low[position], fit._objective.high[position]

@@ -129,7 +129,8 @@ class Scatter:
         variances = np.einsum("ij,jk,ik->i", weights, self.basis.T @ (self.excess[:, None] * self.basis), weights)
         return np.where(unseen, np.inf, np.sqrt(np.maximum(variances, 0)))
 
-    def widening(self, unknown: int) -> float:
-        """The variance of one unknown's estimate, over that which the loss alone would give it."""
-        influence = (self.basis @ (self.directions[self.is_seen, unknown] / self.sizes[self.is_seen])) ** 2
+    def widening(self, slopes: Array) -> float:
+        """The variance of a quantity with these `slopes` by the unknowns, over that which the loss alone would give."""
+        along = self.directions[self.is_seen] @ (slopes / self.lengths)
+        influence = (self.basis @ (along / self.sizes[self.is_seen])) ** 2
         return float(np.average(self.excess, weights=influence if influence.any() else None))

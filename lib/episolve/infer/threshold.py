@@ -1,8 +1,8 @@
 """R0 by the next-generation matrix (van den Driessche and Watmough, 2002), and its elasticities."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -12,16 +12,20 @@ from scipy.linalg import eig
 from scipy.sparse.csgraph import shortest_path
 
 from episolve.infer.radius import formula_of
-from episolve.model import TIME, Model, check_known, respelt, spelt
+from episolve.model import TIME, Model, check_known, respelt, spelt, structure
 from episolve.model.errors import InputError
 from episolve.model.formulas import derivatives
 from episolve.solve import generated
 from episolve.solve.inputs import Array, numbers, refuse_delays
-from episolve.solve.starts import warn_of_misspelt
+from episolve.solve.starts import Start, formulas_of, warn_of_misspelt
 from episolve.solve.steps import in_days, stepped, value_at
 
 State = dict[sp.Symbol, sp.Expr]
 _GIVE_A_STATE = "The model does not fix its disease-free state: give one, such as at={'S': population}."
+
+
+class _Unfixed(Exception):
+    """Births and deaths do not fix the state without disease."""
 
 
 class _OnDemand:
@@ -68,6 +72,10 @@ class Threshold:
         The other moves a day, for each infected person.
     day : float or date, default None
         The day on which the rates were taken, if they change.
+    state_formulas : dict of str to sympy.Expr, default {}
+        The state without disease in symbols.
+    values : dict of str to float, default {}
+        The number that each symbol had.
 
     Examples
     --------
@@ -89,6 +97,44 @@ class Threshold:
     F: sp.Matrix | None = None
     V: sp.Matrix | None = None
     day: Any = None
+    state_formulas: Mapping[str, sp.Expr] = field(default_factory=dict)
+    values: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def _matrices(self) -> tuple[list[str], generated.Function]:
+        entries = [*self.F, *self.V]  # type: ignore[misc]
+        symbols = sorted(sp.Tuple(*entries).free_symbols, key=str)
+        return [*map(str, symbols)], generated.generate([symbols], entries, "numpy")
+
+    def R0_at(self, params: Mapping[str, Any], start: Start | None = None) -> float:
+        """R0 at other values, from the same F and V. It is far quicker than `next_generation`.
+
+        Parameters
+        ----------
+        params : mapping of str to float or Steps
+            The values that differ, with rates per day. A `Steps` counts at its value on the threshold's day.
+        start : mapping of str to float or str, default None
+            Other starting values, in people, if the state without disease was taken from such.
+
+        Returns
+        -------
+        float
+            R0. It is NaN if some never leave the infected compartments.
+
+        Examples
+        --------
+        >>> from episolve import Flow, Model
+        >>> from episolve.infer import next_generation
+        >>> sir = Model(Flow("S", "I", "beta * S * I", infects=True), Flow("I", "R", "gamma * I"))
+        >>> next_generation(sir, {"beta": 0.3, "gamma": 0.1}, at={"S": 1}).R0_at({"beta": 0.2})
+        2.0
+        """
+        names, entries = self._matrices
+        values = {**self.values, **_on_day(params, self.day, False), **_starts(start or {})}
+        with np.errstate(all="ignore"):
+            both = np.array(entries(numbers(values, names, "parameter")), dtype=float)
+        F, V = both.reshape(2, len(self.infected), -1)
+        return _radius(F, V) if np.isfinite(both).all() and _drains(V) else np.nan
 
 
 # Symbols can take far longer than R0 itself. These are set here, or the dataclass would take them for defaults.
@@ -178,7 +224,7 @@ def _own_state(model: Model, params: Mapping[str, float], named: Sequence[str]) 
     if len(solutions) > 1:
         solutions = [one for one in solutions if _is_populated(one, params)]
     if len(solutions) != 1:
-        raise InputError(_GIVE_A_STATE)
+        raise _Unfixed
     idle = {x: sp.S.Zero for x in filled if x not in solutions[0]}
     state = empty | idle | {x: value.xreplace(idle) for x, value in solutions[0].items()}
     # A susceptible compartment is rightly empty only if it drains, as that of the recovered does.
@@ -186,8 +232,32 @@ def _own_state(model: Model, params: Mapping[str, float], named: Sequence[str]) 
         if flow.infects and flow.source and (source := sp.Symbol(flow.source)) in empty | idle:
             drain = moves[symbols.index(source)].diff(source).xreplace(state)
             if not (source in barred or _floats(sp.Matrix([drain]), params).item() > 0):
-                raise InputError(_GIVE_A_STATE)
+                raise _Unfixed
     return state
+
+
+def _starts(start: Start) -> dict[str, float]:
+    """The starting values that are numbers, as parameters such as S(0)."""
+    return {f"{name}(0)": size for name, size in respelt(start).items() if not isinstance(size, str)}
+
+
+def _cleared_state(model: Model, start: Start, params: Mapping[str, float]) -> State:
+    """The `start`, with all who have been infected given back to the susceptible of their own population."""
+    check_known(start, model.states, "compartment")
+    named = {sp.Symbol(x): sp.Symbol(f"{x}(0)") if params.get(f"{x}(0)") else sp.S.Zero for x in model.compartments}
+    sizes = {x.name: size for x, size in named.items()}
+    sizes |= {name: formula.xreplace(named) for name, formula in formulas_of(model, start).items()}
+    ill = structure.after_infection(model)
+    state = {x: sp.S.Zero if x in ill else sizes[x] for x in model.compartments}
+    for population in structure.populations(model):
+        healthy = population & structure.susceptible(model)
+        for x in population & ill:
+            # They return to where they came from, in proportion to its size.
+            homes = [y for y in healthy if x in structure.downstream(model, [y], healthy)]
+            homes = [y for y in homes if sizes[y] != 0] or sorted(homes)[:1]
+            for y in homes:
+                state[y] += sizes[x] * (sizes[y] / sum(sizes[z] for z in homes) if len(homes) > 1 else 1)
+    return {sp.Symbol(x): sp.factor(size) for x, size in state.items()}
 
 
 def _is_populated(solution: State, params: Mapping[str, float]) -> bool:
@@ -212,6 +282,10 @@ def _infected(model: Model, state: State, params: Mapping[str, float]) -> list[s
         if _drains(_floats(V[taken, taken], params)):
             break
     return [model.compartments[k] for k in taken]
+
+
+def _radius(F: Array, V: Array) -> float:
+    return float(np.abs(np.linalg.eigvals(F @ np.linalg.inv(V))).max())
 
 
 def _drains(transitions: Array) -> bool:
@@ -252,6 +326,7 @@ def next_generation(
     *,
     infected: Sequence[str] | None = None,
     formal: bool = False,
+    start: Start | None = None,
 ) -> Threshold:
     """The basic reproduction number R0, as the largest eigenvalue of the next-generation matrix.
 
@@ -270,6 +345,9 @@ def next_generation(
         The infected compartments. None finds them from the equations.
     formal : bool, default False
         Whether to take the eigenvalue where the method does not apply, as a paper may. It is then no threshold.
+    start : mapping of str to float or str, default None
+        The people in each compartment on day 0, as for `simulate`. Where births and deaths do not fix the state
+        without disease, it is these people, with all who have been infected put back among the susceptible.
 
     Returns
     -------
@@ -304,7 +382,13 @@ def next_generation(
     numbers(params, model.parameters, "parameter")
     named = check_known(infected or (), model.compartments, "compartment")
     symbols, new, moves = _rates(model)
-    state = _given_state(model, sizes) if sizes or at == {} else _own_state(model, params, named)
+    try:
+        state = _given_state(model, sizes) if sizes or at == {} else _own_state(model, params, named)
+    except _Unfixed:
+        if start is None:
+            raise InputError(_GIVE_A_STATE) from None
+        params |= _starts(start)
+        state = _cleared_state(model, start, params)
     if sizes:
         _refuse_left_out(model, state, [*respelt(sizes)])
     _check_free_of_disease(model, state, named)
@@ -338,8 +422,9 @@ def next_generation(
     if faults and not formal:
         raise InputError(f"{faults[0]} Or give formal=True for the eigenvalue as it stands, which is no threshold.")
     formula, matrix = partial(formula_of, F, V), partial(_next_generation_matrix, F, V)
-    radius = float(np.abs(np.linalg.eigvals(_floats(F, params) @ np.linalg.inv(_floats(V, params)))).max())
-    return Threshold(radius, formula, matrix, point, not moving, note, tuple(symbols[k].name for k in taken), F, V, day)
+    radius, rows = _radius(_floats(F, params), _floats(V, params)), tuple(symbols[k].name for k in taken)
+    sizes = {x.name: state[x] for x in symbols}
+    return Threshold(radius, formula, matrix, point, not moving, note, rows, F, V, day, sizes, params)
 
 
 def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> pd.Series:
@@ -375,7 +460,7 @@ def elasticities(quantity: Threshold | sp.Expr, params: Mapping[str, float]) -> 
     V: sp.Matrix
     F, V = (quantity.F, quantity.V) if isinstance(quantity, Threshold) else (sp.Matrix([quantity]), sp.eye(1))
     names = list(params)
-    params = _on_day(params, getattr(quantity, "day", None), False)
+    params = {**getattr(quantity, "values", {}), **_on_day(params, getattr(quantity, "day", None), False)}
     numbers(params, list(params), "parameter")
     stays = np.linalg.inv(_floats(V, params))
     roots, left, right = eig(_floats(F, params) @ stays, left=True)

@@ -9,7 +9,7 @@ import sympy as sp
 from sympy.core.function import AppliedUndef
 
 from episolve.model.errors import InputError
-from episolve.model.formulas import TIME, as_written, parse, words_in
+from episolve.model.formulas import TIME, as_word, as_written, parse, words_in
 from episolve.model.limits import MOST_COMPARTMENTS, MOST_TERMS_WRITTEN_OUT, refuse_over
 from episolve.model.names import respelt, spelt
 
@@ -247,16 +247,32 @@ class Model:
         """
         if isinstance(formula, str):
             return as_written(formula, self.typeset)
-        return sp.latex(formula, symbol_names=self._latex)
+        words = {symbol: text for symbol in formula.atoms(sp.Symbol) if (text := as_word(symbol.name))}
+        return sp.latex(formula, symbol_names=words | self._latex)
 
-    def _repr_latex_(self) -> str:
-        rows = []
+    def written(self) -> dict[str, str]:
+        """The equations and the shorthand as they were declared, flow by flow.
+
+        Returns
+        -------
+        dict of str to str
+            For each left side in LaTeX, its right side as a formula.
+
+        Examples
+        --------
+        >>> from episolve import Flow, Model
+        >>> [*Model(Flow("I", "R", "gamma * I")).written().values()]
+        ['0 - (gamma * I)', '(gamma * I)']
+        """
+        sides = {}
         for name in self.compartments:
             gains = " + ".join(f"({flow.rate})" for flow in self.flows if flow.target == name)
             losses = "".join(f" - ({flow.rate})" for flow in self.flows if flow.source == name)
-            terms = self.typeset(f"{gains or 0}{losses}").removeprefix("" if gains else "0 ")
-            rows.append(rf"\frac{{d{self.typeset(name)}}}{{dt}} &= {terms}")
-        rows += [f"{self.typeset(name)} &= {self.typeset(text)}" for name, text in self._where.items()]
+            sides[rf"\frac{{d{self.typeset(name)}}}{{dt}}"] = f"{gains or 0}{losses}"
+        return sides | {self.typeset(name): text for name, text in self._where.items()}
+
+    def _repr_latex_(self) -> str:
+        rows = [f"{left} &= {self.typeset(right)}" for left, right in self.written().items()]
         return "$$\\begin{aligned}" + r" \\ ".join(rows) + "\\end{aligned}$$"
 
 

@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import sympy as sp
+from sympy.core.alphabets import greeks
 
 from episolve.model.errors import InputError
 from episolve.model.limits import MOST_DIGITS, MOST_TERMS, refuse_over
 
 TIME = sp.Symbol("t")
+GREEK = frozenset(greeks)
 
 _FUNCTIONS = {
     "exp": sp.exp,
@@ -112,6 +114,17 @@ def derivatives(formulas: Iterable[sp.Expr], symbols: Sequence[sp.Symbol]) -> sp
     return sp.Matrix([[sp.Add(*(term.diff(x) for term, names in row if x in names)) for x in symbols] for row in rows])
 
 
+def as_word(name: str) -> str:
+    """LaTeX that sets a name of several letters apart, or sympy would print Sh Iv as a product of four. Else ""."""
+    word, rest = re.fullmatch(r"([^\W\d_]*)(.*)", name).groups()  # type: ignore[union-attr]
+    word = "lambda" if word == "lam" else word
+    if word == "lambda":
+        return sp.latex(sp.Symbol(word + rest))
+    if len(word) < 2 or word.lower() in GREEK:
+        return ""
+    return rf"{{\,\mathit{{{word}}}{sp.latex(sp.Symbol(f'x{rest}'))[1:]}\,}}"
+
+
 def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:
     """LaTeX that keeps the formula's own order of terms and factors, which sympy would sort."""
 
@@ -123,6 +136,8 @@ def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:
         match node:
             case ast.BinOp(left=left, op=ast.Add(), right=right):
                 return f"{whole(left)} + {whole(right)}"
+            case ast.BinOp(left=ast.Constant(value=0), op=ast.Sub(), right=right):
+                return f"- {factor(right)}"
             case ast.BinOp(left=left, op=ast.Sub(), right=right):
                 return f"{whole(left)} - {factor(right)}"
             case ast.BinOp(left=left, op=ast.Mult(), right=right):

@@ -45,7 +45,7 @@ def environment() -> dict[str, Any]:
 def code_checksums() -> dict[str, str | None]:
     files = {file.relative_to(code.parent).as_posix(): file for code in (PACKAGE, SOLVERS) for file in files_in(code)}
     used = [name for name in files if not name.startswith(COMMANDS) or name.endswith(EXECUTING)]
-    return {name: checksum(files[name]) for name in used if name.endswith(".py")}
+    return {name: checksum(files[name]) for name in used if name.endswith((".py", ".tex"))}
 
 
 @functools.cache

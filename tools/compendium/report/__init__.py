@@ -3,6 +3,7 @@
 from compendium.cases.review.counts import reviewed_counts
 from compendium.claims.matching import Cells
 from compendium.prose import day, plain, say
+from compendium.report.chapter import Chapter
 from compendium.report.collected import read_outputs, scorecard
 from compendium.report.diagram import Diagram
 from compendium.report.latex_tables import latex
@@ -15,6 +16,7 @@ __all__ = [
     "reviewed_counts",
     "Bars",
     "Cells",
+    "Chapter",
     "Diagram",
     "Heatmap",
     "Plot",

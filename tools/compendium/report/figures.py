@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
@@ -49,6 +50,7 @@ def _themed() -> Iterator[None]:
 def compose(title: str, panels: Sequence[Panel], columns: int | None, height: float | None, dpi: int = _DPI) -> Figure:
     columns = columns or (2 if len(panels) == 4 else min(len(panels), 3))
     rows = math.ceil(len(panels) / columns)
+    height = height or getattr(panels[0], "height", None) if len(panels) == 1 else height
     figure = Figure((WIDTH, height or 1.2 + (2.5 if rows == 1 else 2.1 * rows)), dpi=dpi, layout="constrained")
     FigureCanvasAgg(figure)
     colour = colours(label for panel in panels for label in panel.labels())
@@ -86,8 +88,8 @@ def as_png(figure: Figure, compression: int = 6) -> bytes:
 
 
 @_themed()
-def _as_pdf(figure: Figure) -> bytes:
-    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata=_UNDATED)
+def _as_pdf(figure: Figure, **options: Any) -> bytes:
+    figure.savefig(pdf := io.BytesIO(), format="pdf", metadata=_UNDATED, **options)
     return pdf.getvalue()
 
 
@@ -122,6 +124,15 @@ class Drawn:
         self.folder.put(f"{self.name}.pdf", _as_pdf(self.figure))
         self.folder.put(f"{self.name}.png", png)
         return png
+
+    def untitled(self) -> bytes:
+        """The figure as a PDF for a document, whose caption takes the place of the title."""
+        title, *_ = self.figure.texts
+        title.set_visible(False)
+        try:
+            return _as_pdf(self.figure, bbox_inches="tight")
+        finally:
+            title.set_visible(True)
 
     def show(self) -> None:
         """Save and show the figure as it now is."""

@@ -9,22 +9,37 @@ import pandas as pd
 
 from compendium.report.symbols import symbol
 from compendium.report.text import cell_text
-from episolve.infer import Fit
+from episolve.infer import Fit, profile_interval
+from episolve.model.errors import InputError
 
 _TEXT = {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}", "[": "{[}", "*": "{*}"}
 _TEXT |= {mark: f"\\{mark}" for mark in "&%$#_{}"}
 _MATHS = {"<": "<", ">": ">", "|": "|", "−": "-", "±": r"\pm", "×": r"\times", "≥": r"\geq", "≤": r"\leq"}
 _MATHS |= {"≈": r"\approx", "∞": r"\infty", "✓": r"\surd", "✗": r"\times", "†": r"\dagger", "→": r"\to"}
+_MATHS |= {"≠": r"\neq", "√": r"\surd", "∑": r"\sum", "∂": r"\partial", "∝": r"\propto", "∈": r"\in", "∼": r"\sim"}
+_MATHS |= {
+    "←": r"\leftarrow",
+    "↑": r"\uparrow",
+    "↓": r"\downarrow",
+    "≡": r"\equiv",
+    "′": "'",
+    "µ": r"\mu",
+    "ℛ": r"\mathcal R",
+}
+_RAISED = "⁺⁻⁰¹²³⁴-⁹"
+_LONG = 45  # characters, from which on a column's text is set as paragraphs
 _GREEK = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
-_LOWERED = "₀-₉ₐₕₛ"
+_LOWERED = "₀-₉ₐₕₛᵥ"
 _SYMBOL = re.compile(rf"(?:[{_GREEK}]|\b[A-Za-z](?=[{_LOWERED}²³]|_[a-z]\b))(?:[{_LOWERED}]+|_[a-z]\b)?[²³]?")
 
 
 def latex(table: pd.DataFrame | pd.Series | Fit, digits: int = 3, *, caption: str = "", label: str = "") -> str:
     r"""A `table`, or a fit's estimates, as LaTeX. Your document needs the package booktabs.
 
-    Names such as beta_1 become symbols, and numbers have so many significant `digits`. An estimate of a fit has as many
-    as its error allows. With a `caption` or a `label` the table floats. All text stays text.
+    Names such as beta_1 become symbols, and numbers have so many significant `digits`, or all of their whole ones.
+    A fit's estimates have as many as their errors allow, and come with 95% intervals. With a `caption` or a `label` the
+    table floats. A label keeps its letters, digits and `:._+-`, and has a hyphen for anything else.
+    All text stays text.
 
     Examples
     --------
@@ -34,12 +49,13 @@ def latex(table: pd.DataFrame | pd.Series | Fit, digits: int = 3, *, caption: st
     $\eta_{1}$ & $9.16 \times 10^{-5}$ \\
     """
     if isinstance(table, Fit):
-        cells = _estimates(table)
-        alignment = "rrl"
-    else:
-        frame = table.to_frame(name=table.name or "") if isinstance(table, pd.Series) else table
-        cells = frame.astype(object).map(lambda value: _cell(value, digits))
-        alignment = "".join("r" if kind.kind in "iuf" else "l" for kind in frame.dtypes)
+        table = estimates(table)
+    frame = table.to_frame(name=table.name or "") if isinstance(table, pd.Series) else table
+    cells = frame.astype(object).map(lambda value: _cell(value, digits))
+    is_long = frame.astype(object).map(lambda value: type(value) is str and len(value) > _LONG).any().tolist()
+    paragraph = rf"p{{{0.5 / max(sum(is_long), 1):.2g}\linewidth}}"
+    kinds = zip(is_long, frame.dtypes, strict=True)
+    alignment = "".join(paragraph if long else "r" if kind.kind in "iuf" else "l" for long, kind in kinds)
     is_numbered = isinstance(cells.index, pd.RangeIndex) and cells.index.name is None
     names = pd.DataFrame({level: cells.index.get_level_values(level) for level in range(cells.index.nlevels)})
     names.columns = pd.Index([name or "" for name in cells.index.names])
@@ -48,18 +64,26 @@ def latex(table: pd.DataFrame | pd.Series | Fit, digits: int = 3, *, caption: st
         cells = pd.concat([names.astype(object).map(_name), cells.reset_index(drop=True)], axis=1)
     style = cells.set_axis(range(cells.shape[1]), axis=1).reset_index(drop=True).style.hide(axis="index")
     style = style.relabel_index([_name(name).replace("{", "{{").replace("}", "}}") for name in cells], axis="columns")
-    return style.to_latex(column_format=alignment, hrules=True, caption=_text(caption) or None, label=label or None)
+    label = re.sub(r"[^A-Za-z0-9:._+-]", "-", label)
+    return style.to_latex(column_format=alignment, hrules=True, caption=escaped(caption) or None, label=label or None)
 
 
-def _estimates(fit: Fit) -> pd.DataFrame:
+class Maths(str):
+    """LaTeX for a formula, which a table sets as it stands."""
+
+
+def estimates(fit: Fit) -> pd.DataFrame:
+    """Each unknown of a `fit`, with its error and its 95% interval by profile likelihood, to the digits that count."""
     rows = {}
     for name, row in fit.table.iterrows():
         is_known = 0 < row["error"] < math.inf and row["estimate"] != 0
-        digits = 2 + _power(row["estimate"]) - _power(row["error"]) if is_known else 3
+        digits = min(max(2 + _power(row["estimate"]) - _power(row["error"]), 1), 8) if is_known else 3
         remark = f"on its {row['bound']} bound" if row["bound"] else "" if row["determined"] else "not determined"
+        estimate, low, high = (cell_text(x, digits) for x in (row["estimate"], *profile_interval(fit, str(name))))
         starts = f"{name}(0)" if name in fit.start else name
-        rows[starts] = [_cell(row["estimate"], min(max(digits, 1), 8)), _cell(row["error"], 2), remark]
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["estimate", "standard error", ""])
+        rows[starts] = [estimate, cell_text(row["error"], 2), low, high, remark]
+    columns = ["estimate", "standard error", "95% from", "to", ""]
+    return pd.DataFrame.from_dict(rows, orient="index", columns=columns)
 
 
 def _power(number: float) -> int:
@@ -67,9 +91,14 @@ def _power(number: float) -> int:
 
 
 def _cell(value: Any, digits: int) -> str:
+    if isinstance(value, Maths):
+        return f"${greek_commands(value)}$"
+    if isinstance(value, float) and 10**digits <= abs(value) < 1e10:  # a whole digit is never rounded away
+        value = round(value)
     text = cell_text(value, digits)
-    if isinstance(value, str) or not re.fullmatch(r"-?(inf|[\d,.]+(e[-+]\d+)?)", text):
-        return _text(text)
+    if not re.fullmatch(r"-?(inf|\d[\d,.]*(e[-+]\d+)?)", text):
+        return escaped(text)
+    text = re.sub(r"^(-?\d),(\d{3})$", r"\1\2", text)  # it may be a year
     text = re.sub(r"e([-+]\d+)", lambda power: rf" \times 10^{{{int(power[1])}}}", text)
     return "${}$".format(text.replace(",", "{,}").replace("inf", r"\infty"))
 
@@ -77,21 +106,34 @@ def _cell(value: Any, digits: int) -> str:
 def _name(name: Any) -> str:
     if isinstance(name, tuple):
         return ", ".join(map(_name, name))
-    if not isinstance(name, str):
+    if type(name) is not str:
         return _cell(name, 6)
-    return f"${name}$" if re.fullmatch(r"[A-Za-z](\(0\))?", name) else _text(str(symbol(name)))
+    return f"${name}$" if re.fullmatch(r"[A-Za-z](\(0\))?", name) else escaped(str(symbol(name)))
 
 
-def _text(text: str) -> str:
+def escaped(text: str) -> str:
+    """Plain `text` as LaTeX that pdflatex can set. Names such as β₁ become symbols."""
     pieces = re.split(f"({_SYMBOL.pattern})", " ".join(text.split()))
-    return "".join(_symbol(piece) if k % 2 else "".join(map(_character, piece)) for k, piece in enumerate(pieces))
+    return "".join(_symbol(piece) if k % 2 else _plain(piece) for k, piece in enumerate(pieces))
+
+
+def greek_commands(formula: str) -> str:
+    return re.sub(f"[{_GREEK}]", lambda letter: f"{{{_symbol(letter[0]).strip('$')}}}", formula)
+
+
+def _plain(text: str) -> str:
+    return re.sub(f"[{_RAISED}]+|[{_LOWERED}]+|.", lambda found: _character(found[0]), text)
 
 
 def _character(character: str) -> str:
+    """One character, or a run of raised or of lowered ones."""
+    for mark, kind in {"^": _RAISED, "_": _LOWERED}.items():
+        if re.match(f"[{kind}]", character):
+            return f"${mark}{{{unicodedata.normalize('NFKC', character).replace('−', '-')}}}$"
     if character in _MATHS:
         return f"${_MATHS[character]}$"
-    if re.fullmatch(f"[{_LOWERED}]", character):
-        return f"$_{unicodedata.normalize('NFKC', character)}$"
+    if unicodedata.category(character) in ("Sm", "So") and ord(character) > 0xFF:
+        raise InputError(f"We have no LaTeX for the sign {character}. Write it in words.")
     return _TEXT.get(character, character)
 
 

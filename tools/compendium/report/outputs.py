@@ -138,6 +138,10 @@ class Report:
         """
         show_solution(worked, lambda: not (self._caveats.for_verdicts() or self._caveats.warn_if_outdated()))
 
+    def put(self, name: str, content: bytes) -> None:
+        """Write a file of another kind, under its `name` and with this `content`, among the outputs."""
+        self._folder.put(name, content)
+
     def headline(
         self,
         quantity: str,

@@ -2,8 +2,11 @@
 
 import re
 
-_GREEK_NAMES = "alpha beta gamma delta epsilon eta lam Lambda mu xi rho sigma tau phi psi"
-_GREEK = dict(zip(_GREEK_NAMES.split(), "αβγδεηλΛμξρστφψ", strict=True))
+from sympy.printing.pretty.pretty_symbology import greek_unicode
+
+_CAPITALS = "gamma delta theta lambda xi pi sigma phi psi omega"  # the others look like Latin letters
+_GREEK = {name: letter for name, letter in greek_unicode.items() if len(letter) == 1 and name.islower()}
+_GREEK |= {"lam": "λ", "lambda": "λ"} | {name.title(): _GREEK[name].upper() for name in _CAPITALS.split()}
 _LOWERED = str.maketrans("0123456789ahs", "₀₁₂₃₄₅₆₇₈₉ₐₕₛ")
 # Not t, since t2 stands for a power of the time.
 _NAME = re.compile(rf"({'|'.join(_GREEK)}|[A-Za-su-z](?=_?\d|_[a-z]$))(?:_?(\d+)|_([a-z]))?(?:_(\w+))?")

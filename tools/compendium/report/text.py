@@ -5,6 +5,7 @@ import html
 import math
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -19,14 +20,41 @@ from compendium.report.symbols import symbol
 from episolve.model import Model
 
 RUN_ALL = "Choose Run ▸ Run All Cells."
+_LINE = 22  # operations, which about fill a line
 _LEFT = 'style="text-align: left"'
 
 
+def terms_of(side: Any, model: Model | None) -> list[str]:
+    """The LaTeX of a sum, term by term, so that a line can break between them. A side may be a model's own text."""
+    if model and isinstance(side, str):
+        latex, depth, cuts = model.typeset(side), 0, [0]
+        for place, character in enumerate(latex):
+            depth += (character in "({") - (character in ")}")
+            cuts += [place] * (character in "+-" and depth == 0 and place > 0)
+        return [latex[begin:end].strip() for begin, end in pairwise([*cuts, len(latex)])]
+    typeset, formula = model.typeset if model else sp.latex, sp.sympify(side)
+    if not isinstance(formula, sp.Add) or sp.count_ops(formula) <= _LINE:
+        return [typeset(formula)]
+    parts = (sp.expand_mul(term, deep=False) if sp.count_ops(term) > _LINE else term for term in formula.args)
+    terms = [typeset(term) for term in sp.ordered(term for part in parts for term in sp.Add.make_args(part))]
+    return [term if k == 0 or term.startswith("-") else f"+ {term}" for k, term in enumerate(terms)]
+
+
 def equations(sides: Mapping[str, Any], model: Model | None = None) -> None:
-    """Show equations. `sides` maps a left side in LaTeX to a sympy formula, whose names `model` typesets."""
-    typeset = model.typeset if model else sp.latex
-    rows = r" \\ ".join(f"{left} &= {typeset(sp.sympify(right))}" for left, right in sides.items())
-    say(rf"$$\begin{{aligned}} {rows} \end{{aligned}}$$")
+    """Show equations. `sides` maps a left side in LaTeX to a sympy formula, whose names `model` typesets.
+
+    A long sum is broken into lines.
+    """
+    rows = []
+    for left, right in sides.items():
+        lines = [""]
+        for term in terms_of(right, model):
+            is_full = (
+                lines[-1] and len(re.sub(r"\\\w+|[\W_]", "", lines[-1] + term)) + lines[-1].count("\\") > 2 * _LINE
+            )
+            lines[-1:] = [lines[-1], term] if is_full else [f"{lines[-1]} {term}".strip()]
+        rows.append(f"{left} &= " + r" \\ &\quad ".join(lines))
+    say(r"$$\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}$$")
 
 
 def cell_text(value: Any, digits: int, decimals: int | None = None) -> str:

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile
@@ -71,6 +72,8 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
     for file, words in {"report.md": "Reproduction report", "errata.md": "Probable errata"}.items():
         if (notebook.figures / file).exists():
             links.append(f"[{words}](../figures/{notebook.name}/{file})")
+    if (notebook.figures / "chapter.tex").exists():
+        links.append(f"{{download}}`Download the chapter, in LaTeX </downloads/{notebook.name}_chapter.zip>`")
     # From a disk, a browser would show an .ipynb as text.
     links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
@@ -126,14 +129,19 @@ def stage_downloads(notebook: Notebook, folder: Path) -> None:
         for file in notebook.figures.glob(f"*.{ending}"):
             shutil.copyfile(file, folder / f"{notebook.name[:2]}_{file.name}")
     if (report := notebook.figures / "report.md").exists():
-        with ZipFile(folder / f"{notebook.name}_report.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-            for file in notebook.figures.glob("*.md"):
-                archive.write(file, file.name)
+        _pack(folder / f"{notebook.name}_report.zip", notebook.figures.glob("*.md"))
         link = f"{{download}}`Download this report and its errata </downloads/{notebook.name}_report.zip>`"
         staged = folder.parent / report.relative_to(notebook.root)
         staged.write_text(f"{report.read_text(encoding='utf-8')}\n{link}\n", encoding="utf-8")
-    with ZipFile(folder / f"{notebook.name}.zip", "w", ZIP_DEFLATED, strict_timestamps=False) as archive:
-        archive.write(notebook.executed, notebook.executed.name)
+    if (notebook.figures / "chapter.tex").exists():
+        _pack(folder / f"{notebook.name}_chapter.zip", notebook.figures.glob("chapter*"))
+    _pack(folder / f"{notebook.name}.zip", [notebook.executed])
+
+
+def _pack(archive: Path, files: Iterable[Path]) -> None:
+    with ZipFile(archive, "w", ZIP_DEFLATED, strict_timestamps=False) as packed:
+        for file in sorted(files):
+            packed.write(file, file.name)
 
 
 def downloads(notebook: Notebook, name: str) -> str:
