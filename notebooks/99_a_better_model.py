@@ -46,6 +46,7 @@ from episolve.infer import (
     reports,
     sobol,
 )
+from episolve.infer.radius import formula_of
 from episolve.solve import ControlProblem, Policy, Steps, simulate_many, solve_by_transcription
 
 # %% tags=["parameters"]
@@ -89,11 +90,11 @@ told = {}  # for check_model, such as {"dead": "Dead", "not_people": ["Sv"], "mo
 held = []  # the parameters that the sensitivity analysis leaves alone, such as the population
 
 title = "our model"  # its name among its rivals
-rivals = {}  # for each rival's name, what it changes: {"values": {...}, "begin": {...}}, and perhaps its own "free"
+rivals = {}  # by name, what each holds fixed: {"values": {...}, "begin": {...}}, and any "free" of its own
 again_from = None  # a later first day, from which the rivals are compared a second time
 
 controls = {}  # for each rate that can be chosen: {"name": "isolation", "most": 0.2, "price": 1e6}
-burden = ""  # what a day of the disease costs, as a formula; if empty, the sum of the infected compartments
+burden = ""  # with controls: what a day of the disease costs, as a formula such as "I + 10 * H"
 limits = []  # formulas that a plan must keep at or above 0, such as "5000 - u * S"
 to_avert = ""  # the total of `counted` by which plans are compared; if empty, its first
 plan_days, follow_days = 120, 365  # how long a plan lasts, and how long we follow what comes of it
@@ -189,8 +190,8 @@ held = ["N"]
 title, again_from = "all three", "2021-08-01"
 nothing = {"beta": 0.2, "rho": 1, "u1": 0}
 rivals = {
-    "none of these": {"values": nothing},
-    "behaviour": {"values": nothing | {"beta": each_month}},
+    "none of these": {"values": nothing, "free": free},
+    "behaviour": {"values": nothing | {"beta": each_month}, "free": free},
     "under-reporting": {"values": nothing | {"rho": 0.3}, "free": free | {"rho": (0.005, 1)}},
     "the vaccine": {"values": nothing | {"u1": 0.001}, "free": free | {"u1": (0, 0.1)}},
     "all three, 30% immune": {"begin": {"S": "N - I - U - R", "R": "0.3 * N"}},
@@ -223,7 +224,7 @@ chapter = Chapter(report, counted)
 values = dict.fromkeys(controls, 0) | values
 described = [f"{x} ({meanings[x]})" if x in meanings else x for x in model.compartments]
 chapter.say("compartments", f"The compartments are {listed(described)}.")
-note = "A label is the number that its arrow moves a day. Red arrows are infections, and any dotted one shows what drives them."
+note = "A label is the number that its arrow moves a day. Coloured arrows are infections. A dotted one shows where one population or reservoir acts on another."
 chapter.figure("diagram", "The flows of the model", Diagram(model), note=note)
 chapter.equations("equations", model.written())
 
@@ -235,7 +236,9 @@ chapter.equations("equations", model.written())
 # period, so `within` leaves out the periods that the counts do not reach.
 
 # %%
-counts = counts if isinstance(counts, pd.DataFrame) else read_cases(counts)
+if not isinstance(counts, pd.DataFrame):
+    counts = read_cases(counts, if_present=[x for x in counted.states if x not in ("cases", "recovered", "deaths")])
+    say("\n".join(f"- {plain(note)}" for note in counts.attrs["notes"]))
 if unused := [str(column) for column in counts.dropna(axis=1, how="all") if column not in counted.states]:
     say(plain(f"The model has no total or compartment for these columns, so they are not fitted: {', '.join(unused)}."))
 counts = counts[[column for column in counts.dropna(axis=1, how="all") if column in counted.states]]
@@ -273,12 +276,17 @@ def within(rate: float | Steps, first: float, last: float) -> float | Steps:
 days = np.array([day_number(when) for when in (counts.index if is_dated else range(len(counts)))])
 
 
+def unknowns_of(story: dict) -> dict:
+    fixed = story.get("values", {}) | story.get("begin", {})
+    return story.get("free", {name: bounds for name, bounds in free.items() if name not in fixed})
+
+
 def fitted(first: float, last: float, story: dict) -> Fit:
     """Fit a rival, or our own model, to the counts from the day `first` to the day `last`."""
     rows, people = counts[(first <= days) & (days <= last)], begin | story.get("begin", {})
     rows, first = (rows, day_number(first_day(rows))) if is_dated else (rows.reset_index(drop=True), first)
     guess = {name: within(rate, first, last) for name, rate in (values | story.get("values", {})).items()}
-    return fit(counted, rows, guess, people, story.get("free", free), starts=4, seed=seed)
+    return fit(counted, rows, guess, people, unknowns_of(story), starts=4, seed=seed)
 
 
 best = fitted(0, days[-1], {})
@@ -288,6 +296,12 @@ words = [f"The model was fitted to the counts of {listed(counts)} from {named(0)
 for name, rate in best.params.items():
     if isinstance(rate, Steps) and len(rate.at):
         words.append(f"The rate {symbol(name)} takes a new value on {listed(map(named, rate.at))}.")
+sizes = listed(f"{size:.3g}" for size in np.atleast_1d(best.dispersion))
+words.append(
+    f"The variance of a count is its mean plus that mean squared over a dispersion, which is {sizes}.".replace(
+        "inf", "infinite"
+    )
+)
 if len(best.left_out):
     words.append(f"Counts that were left out as strays, or as no report: {len(best.left_out)}.")
 chapter.say("fit_words", " ".join(words))
@@ -403,6 +417,16 @@ def judged(name: str) -> dict[str, float]:
     return row
 
 
+def in_words(story: dict) -> str:
+    changes, unknowns = story.get("values", {}) | story.get("begin", {}), unknowns_of(story)
+    fixed = [f"{symbol(name)} = {value}" for name, value in changes.items() if name not in unknowns]
+    each = [
+        f"{symbol(name)} by period" if isinstance((values | changes).get(name), Steps) else symbol(name)
+        for name in unknowns
+    ]
+    return f"fits {listed(each)}" + (f", with {listed(fixed)}" if fixed else "")
+
+
 def lead(aic: pd.Series) -> str:
     (first, _), *others = (aic - aic.min()).sort_values().items()
     return f"“{first}” has the lowest AIC. It leads {listed(f'“{name}” by {gap:.1f}' for name, gap in others)}"
@@ -410,7 +434,8 @@ def lead(aic: pd.Series) -> str:
 
 comparison = pd.DataFrame({name: judged(name) for name in stories}).T.rename_axis("story")
 if rivals:
-    words = f"On all the days before the test, {lead(comparison['AIC'])}."
+    words = " ".join(f"“{name}” {in_words(story)}." for name, story in rivals.items())
+    words += f" On all the days before the test, {lead(comparison['AIC'])}."
     if again_from is not None:
         words += f" Fitted afresh from {named(day_number(again_from))}, {lead(comparison.iloc[:, -1])}."
     chapter.say("stories_words", words)
@@ -431,20 +456,28 @@ else:
 # With the controls at their values it is called $R_v$, as in notebook 04.
 
 # %%
-state = {sp.Symbol(x): sp.factor(size) for x, size in actual.state_formulas.items()}
-empty = {x: size for x, size in state.items() if size == 0}
-chapter.say("state_words", f"In the state without disease, {listed(empty)} are 0. {actual.note} The others are:")
-chapter.equations("state", {model.typeset(x): size for x, size in state.items() if size != 0})
-chapter.say("infected_words", f"The rows and columns of the matrices are {listed(actual.infected)}.")
-chapter.equations(
-    "matrices", {r"\mathbf F": actual.F.applyfunc(sp.factor), r"\mathbf V": actual.V.applyfunc(sp.factor)}
-)
+filled = {x: f"{x}_free" for x, size in actual.state_formulas.items() if size != 0}
+state = {sp.Symbol(x): sp.Symbol(filled[x]) if x in filled else 0 for x in model.compartments}
+words = f"In the state without disease, nobody is in {listed(x for x in model.compartments if x not in filled)}."
+chapter.say("state_words", f"{words} {actual.note} The others have these sizes:")
+chapter.equations("state", {model.typeset(name): sp.factor(actual.state_formulas[x]) for x, name in filled.items()})
+
+# %% [markdown]
+# The formulas are far shorter if those sizes keep their names, and if we name the rate at which each
+# infected compartment is left.
+
+# %%
+sizes = {name: actual.state[x] for x, name in filled.items()}
+short = next_generation(model, on_day_0 | sizes, filled | {"t": 0}, infected=actual.infected)
+chapter.say("infected_words", f"The matrices have a row and a column for {listed(actual.infected)}.")
+exits = {sp.Symbol(f"out_{x}"): sp.factor(short.V[k, k]) for k, x in enumerate(actual.infected)}
+V = short.V - sp.diag(*short.V.diagonal()) + sp.diag(*exits)
+named_rates = {model.typeset(name): rate for name, rate in exits.items()}
+chapter.equations("matrices", {r"\mathbf F": short.F.applyfunc(sp.simplify), r"\mathbf V": V} | named_rates)
 
 number = "Rᵥ" if any(on_day_0[name] for name in controls) else "R₀"
-if actual.formula is not None:  # with three groups or more, there may be none
-    formulas = {r"\mathcal R_v": actual.formula} if controls else {}
-    formulas[r"\mathcal R_0"] = basic.formula.subs({sp.Symbol(name): 0 for name in controls})
-    chapter.equations("R0_formula", {name: sp.factor(formula) for name, formula in formulas.items()})
+if (formula := formula_of(short.F, V)) is not None:  # with three groups or more, there may be none
+    chapter.equations("R0_formula", {r"\mathcal R_v" if controls else r"\mathcal R_0": formula})
 
 # %% [markdown]
 # $R_0$ may depend on several unknowns, and need not be proportional to any. So `profile_interval` holds $R_0$ itself at
@@ -461,7 +494,9 @@ doubt = doubt or (f"the search for {listed(stopped)} stopped at its bound, so wi
 
 report.headline("R0 in the first period", np.nan if doubt else basic.R0, if_blank=doubt)
 words = f"At the fitted values of day 0, R₀ is {basic.R0:.2f}, with a 95% interval from {low:.2f} to {high:.2f}."
-words += f" With the controls at their values, Rᵥ is {actual.R0:.2f}." if number != "R₀" else ""
+if controls:
+    words += f""" It is the formula with every control at 0. With the controls at their values it is called Rᵥ, and is
+        {actual.R0:.2f}. That holds at the state without disease, which may be far from the state on day 0."""
 chapter.say("R0_words", f"We give no value of R₀, because {doubt}." if doubt else words)
 
 # %% [markdown]
@@ -477,10 +512,10 @@ def in_numbers(matrix: sp.Matrix) -> np.ndarray:
     return np.array(matrix.xreplace({sp.Symbol(name): value for name, value in actual.values.items()}), dtype=float)
 
 
-J = sp.Matrix(list(model.equations.values())).jacobian(list(state)).xreplace(empty).applyfunc(sp.simplify)
+J = sp.Matrix(list(model.equations.values())).jacobian(list(state)).xreplace(state).applyfunc(sp.simplify)
 symbols = [model.typeset(x) for x in state]
 entries = {f"J_{{{symbols[row]},{symbols[column]}}}": entry for (row, column), entry in J.todok().items()}
-chapter.equations("jacobian", {"J": J} if len(state) <= 5 else entries)  # a larger one would not fit the page
+chapter.equations("jacobian", {r"\mathbf J": J} if len(state) <= 5 else entries)  # a larger one would not fit the page
 
 roots, vectors = np.linalg.eig(in_numbers(actual.F - actual.V))
 growth, balance = roots.real.max(), np.abs(vectors[:, roots.real.argmax()])
@@ -491,7 +526,7 @@ first = at_first[list(actual.infected)]
 if len(first) > 1 and first.sum():
     shares = [" : ".join(f"{share:.2g}" for share in sizes / sizes.sum()) for sizes in (balance, first)]
     words += f""" Its eigenvector puts {listed(first.index)} in the balance {shares[0]}. On day 0 they are as {shares[1]}. If
-        those differ much, the fitted curve opens with a hook while they settle."""
+        those differ much, the fitted curve bends sharply in its first days, while they settle."""
 chapter.say("stability_words", words)
 
 # %% [markdown]
@@ -512,7 +547,7 @@ else:
     table = branch[branch["R0"] == actual.R0].drop(columns="R0")
     table.index = [f"with disease, {k + 1}" for k in range(len(table))]
     table.loc["without disease"] = {**actual.state, "growth": growth, "stable": growth < 0}
-    note = "The equilibria at the fitted values: the one without disease, and those on the curve that leaves it. Growth is that of the worst small push, a day, or of a small outbreak."
+    note = "The equilibria at the fitted values: the one without disease, and those on the curve that leaves it. Growth is the largest real part of an eigenvalue, per day. For the state without disease, it is that of F − V."
     chapter.table("equilibria", table.astype(object).T.rename_axis("compartment"), note)
 
     x = actual.infected[0]
@@ -599,7 +634,7 @@ chapter.figure(
         labelled="+z.2f",
         mark=0,
     ),
-    note=f"These {len(shares)} matter most of the {len(ranges)} that vary by up to a quarter, over {days[-1]:g} days at the rates of day 0. A value of at most 1 stays so, since it may be a share. A large PRCC need not mean a large effect.",
+    note=f"{len(ranges)} parameters vary by up to a quarter, over {days[-1]:g} days at the rates of day 0, and at most eight are shown. A parameter that is 1 or less is never raised above 1, since it may be a share. A large PRCC need not mean a large effect.",
 )
 
 # %% [markdown]
@@ -611,7 +646,8 @@ chapter.figure(
 # with a *shadow price*, which is 0 on the days when the limit is not reached.
 
 # %%
-burden = burden or " + ".join(x for x in actual.infected if x not in told.get("not_people", ()))
+if controls and not burden:
+    raise InputError('To plan with controls, say what a day of the disease costs, such as burden = "I".')
 daily_cost = " + ".join([burden, *(f"price_{u} * {u}**2" for u in controls)])
 prices = {f"price_{u}": control["price"] for u, control in controls.items()}
 step = 0.5  # the days for which each effort holds
@@ -645,7 +681,8 @@ if controls:
 
     whole = problem_with(controls, limited, **dict.fromkeys(shadows, 0))
     costates = [sp.Symbol(f"p_{x}") for x in model.compartments]
-    tidied = [sp.collect(sp.expand_mul(slope), costates, sp.factor) for slope in whole.adjoint_equations.values()]
+    slopes = whole.adjoint_equations.values()
+    tidied = [sum(p * each.diff(p) for p in costates) + each.subs(dict.fromkeys(costates, 0)) for each in slopes]
     chapter.equations(
         "adjoints", {rf"\frac{{d{model.typeset(p)}}}{{dt}}": slope for p, slope in zip(costates, tidied, strict=True)}
     )
@@ -723,20 +760,20 @@ if controls:
             "best_mix", "The best plan", *panels, Plot(burden, burdens, x="day", title="burden"), note=note, height=3.2
         )
 
-    value = pd.DataFrame({name: worth(plan, idle) for name, plan in plans.items()}).T.rename_axis("measures")
+    value = pd.DataFrame({name: worth(plan, idle) for name, plan in {"none": idle, **plans}.items()}).T.rename_axis(
+        "measures"
+    )
     ratios = incremental_ratios(value["cost of the effort"], value[gain])
-    verdict = np.select([value["J"].isna(), ratios.isna()], ["not solved", "dominated"], "")
-    note = f"Each plan against doing nothing, whose J is {idle.cost:,.0f}. “{gain}” counts up to day {max(follow_days, plan_days)}, with no controls after day {plan_days}."
+    verdict = np.select([value["J"].isna(), ratios.isna() & (value.index != "none")], ["not solved", "dominated"], "")
+    note = f"A control that a plan does not use is 0, even if the fit had it in use, and so is every control after day {plan_days}. “{gain}” counts up to day {max(follow_days, plan_days)}."
     chapter.table("plans", value.assign(**{"incremental ratio": ratios, "verdict": verdict}), note)
 
     name = f"{gain} by {together} measures" if len(controls) > 1 else f"{gain} by {fullest}"
     report.headline(name, value[gain][fullest], "people", if_blank="the search for the best plan did not converge")
-    words = (
-        [f"By J, which counts {plan_days} days, the best plan is “{value['J'].idxmin()}”."]
-        if value["J"].count()
-        else []
-    )
-    for name, (soon, late) in value[["averted by its end", gain]].dropna().iterrows():
+    words = [
+        f"The least J is that of “{value['J'].idxmin()}”. But J counts only {plan_days} days, and the verdicts count more."
+    ]
+    for name, (soon, late) in value[["averted by its end", gain]].drop("none").dropna().iterrows():
         words.append(
             f"“{name}” averts {soon:,.0f} {to_avert} by its end, and {late:,.0f} in all{', so the rest are only postponed' if late < soon else ''}."
         )

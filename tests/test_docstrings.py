@@ -46,7 +46,7 @@ def test_a_solver_explains_each_argument_with_its_default(name):
         stated = explained[each.name].partition(", default ")[2]
         assert bool(stated) == (each.default is not each.empty), each.name
         if stated and name != "weighted_interval_score" and stated != "NaN":
-            assert eval(stated) == each.default
+            assert eval(stated) == ({} if repr(each.default) == "<factory>" else each.default)
     if inspect.isfunction(SOLVERS[name]) and SOLVERS[name].__annotations__["return"] is not None:
         assert "\nReturns\n-------\n" in text
 

@@ -1,6 +1,6 @@
 """Models of other shapes, as a student would declare them, each with its R0 in closed form.
 
-Each text defines `model`, `counted`, `begin`, `free`, the first guesses `values`, and the `truth` that makes the counts.
+Each text defines `model`, `counted`, `begin`, `free`, the guesses `values`, and the `truth` that makes the counts.
 """
 
 from typing import NamedTuple
@@ -32,9 +32,11 @@ values, begin = truth | {"contact": 0.3}, {"Healthy": "people - Sick - Latent", 
 free = {"contact": (0, 2), "Sick": (1, 1e4)}
 told = {"dead": "Unburied", "most_fatality": 0.7}
 controls = {"teams": {"name": "safe burial", "most": 1, "price": 500}}
+burden = "Sick"
+rivals = {"contact alone": {"values": {"burial": 0}}, "a slow start": {"begin": {"Sick": 40}}}
 """,
         0.2 * 7 + 0.6 * 0.4 / 0.5,
-        (PASSING, "Hamiltonian", "safe burial"),
+        (PASSING, "Hamiltonian", "safe burial", "“a slow start” fits contact, with Sick = 40."),
     ),
     "host and vector": Shape(
         """
@@ -66,14 +68,15 @@ model = Model(
     Flow("B", None, "(delta + chlorine) * B"),
     *(Flow(x, None, f"mu * {x}") for x in "SIR"),
 )
-counted = model.counting(cases="a * S * B / (K + B)")
+counted = model.counting(cases="a * S * B / (K + B)", ward_exits="r * I")
 truth = {"a": 0.12, "K": 1e6, "r": 0.2, "xi": 10, "delta": 0.33, "mu": 4e-5, "H": 1e5, "chlorine": 0}
 values, begin, free = truth | {"a": 0.3}, {"S": "H - I", "I": 40, "B": "25 * I"}, {"a": (0, 1), "I": (1, 1e3)}
 told = {"not_people": ["B"]}
 controls = {"chlorine": {"name": "chlorination", "most": 1, "price": 2000}}
+burden = "I"
 """,
         0.12 * 1e5 * 10 / (1e6 * 0.33 * 0.20004),
-        (FORWARD, "chlorination"),
+        (FORWARD, "chlorination", "counts of cases and ward"),
         "counts.rename_axis('date').to_csv(file := Path(os.environ['IPYTHONDIR']) / 'mine.csv'); counts = str(file)",
     ),
     "two age groups": Shape(

@@ -128,6 +128,6 @@ def test_the_overview():
 
 def test_the_tipping_points():
     points = output("04", "extra_tipping_points", "parameter")["tipping_point"]
-    assert points.tolist() == pytest.approx([1.44088e-5, 0.70100, 0.135], rel=2e-3)
+    assert points.tolist() == pytest.approx([1.44088e-5, 0.70100, 0.1353], rel=2e-3)
     assert points["u3"] == pytest.approx(1.44088e-5, rel=1e-5)
     assert output("05", "extra_tipping_points")["tipping_point"].tolist() == pytest.approx([0.1011455, 0.099581], 1e-5)

@@ -64,3 +64,36 @@ def test_the_grid_of_the_overview():
 def test_what_is_not_given_is_not_judged():
     table = check_model(Model(*FLOWS[1:3]), PARAMS, {"S": 1000, "I": 1})
     assert table["result"].tolist() == 3 * ["passes"] + 3 * ["does not apply"]
+
+
+def test_the_fatality_weighs_each_way_into_the_disease():
+    ways = [
+        Flow("S", x, f"{share} * S * (Mild + Severe)", infects=True) for x, share in {"Mild": 3, "Severe": 1}.items()
+    ]
+    model = Model(*ways, Flow("Mild", "R", "Mild"), Flow("Severe", "R", "4 * Severe"), Flow("Severe", "D", "Severe"))
+    assert "5.0% of cases die" in check_model(model, {}, {"S": 1, "Mild": 0.01})["evidence"].iloc[3]
+
+
+@pytest.mark.parametrize(
+    ("place", "result", "flows", "options"),
+    [
+        (0, "passes", [Flow(None, "Water", "5 * I"), Flow("Water", None, "Water")], {}),
+        (1, "passes", [Flow("S", "R", "min(20, S)")], {}),
+        (2, "passes", [Flow("R", "I", "0.001 * R")], {}),  # a relapse
+        (2, "fails", [Flow("S", "V", "0.01 * S"), Flow("V", "I", "0.001 * V")], {}),
+        (2, "cannot tell", [Flow(None, "I", "3")], {}),
+        (5, "fails", [], {"curve": COUNTS[::-1].set_axis(COUNTS.index)}),
+    ],
+)
+def test_a_check_goes_by_what_the_model_does(place, result, flows, options):
+    assert checked(*flows, **options)["result"].iloc[place] == result
+
+
+def test_a_column_of_unknown_kind_is_not_passed_until_it_is_declared():
+    def result(**told):
+        return check_model(Model(*FLOWS), PARAMS, {"S": 99, "I": 1}, compared={"admitted": "I"}, **told)["result"].iloc[
+            4
+        ]
+
+    results = [result(), result(daily={"admitted": True}), result(daily={"admitted": False})]
+    assert results == ["cannot tell", "fails", "passes"]

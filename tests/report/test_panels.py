@@ -7,7 +7,7 @@ import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.patches import Circle, FancyArrowPatch
+from matplotlib.patches import Ellipse, FancyArrowPatch
 
 from compendium.claims.files import Claim, Readings
 from compendium.claims.readings_panel import ReadingsPanel
@@ -135,7 +135,7 @@ def test_a_diagrams_arrow_runs_from_source_to_target_under_its_rate():
     (axes,) = drawn(Diagram(model, {"A": (0, 0), "B": (1, 0), "C": (2, 0)}))[0].axes
     places = {text.get_text().strip("$"): text.get_position()[0] for text in axes.texts}
     assert places == {"p": 0.5, "q": 1.5, "A": 0, "B": 1, "C": 2}
-    assert [patch.center[0] for patch in axes.patches if isinstance(patch, Circle)] == [0, 1, 2]
+    assert [patch.center[0] for patch in axes.patches if isinstance(patch, Ellipse)] == [0, 1, 2]
     tails = [patch.get_path().vertices[0, 0] for patch in axes.patches if isinstance(patch, FancyArrowPatch)]
     assert np.round(tails).tolist() == [0, 2]
 

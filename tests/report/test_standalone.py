@@ -62,7 +62,7 @@ def test_a_table_has_symbols_and_sensible_digits(found):
     assert rows[2].startswith(r"$\lambda$ &  & $R^2$ & 50\% \& \$\_\{x\}")
     assert rows[4].startswith(r"$\beta_{12}$ & $1$ & $0.961$ & ")
     assert rows[4].endswith(r"$9.16 \times 10^{-5}$ \\")
-    assert "$-1{,}230{,}000$" in rows[5]
+    assert "$-1{,}234{,}568$" in rows[5]
     estimate, error = found.table.loc["k", ["estimate", "error"]]
     assert f"$k$ & ${estimate:.3f}$ & ${error:.3f}$" in latex(found)
     assert "$A(0)$ & $99" in latex(found)

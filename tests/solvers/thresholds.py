@@ -18,7 +18,7 @@
 import numpy as np
 
 from episolve import Flow, Model
-from episolve.infer import elasticities, equilibria, next_generation
+from episolve.infer import elasticities, endemic_branch, equilibria, next_generation
 from episolve.solve import Steps
 
 illness = [Flow("S", "E", "beta * S * I / N", infects=True), Flow("E", "I", "sigma * E"), Flow("I", "R", "gamma * I")]
@@ -58,3 +58,11 @@ resting = equilibria(seir, params)
 np.testing.assert_allclose(resting[["S", "I"]], [[N, 0], [N / R0, mu * N * (R0 - 1) / beta]])
 assert resting["stable"].tolist() == [False, True]
 print(resting[["S", "I", "stable"]].round(2))
+
+# %% [markdown]
+# As the rate of infection changes, that equilibrium moves along a curve, on all of which $S = N/R_0$.
+
+# %%
+branch = endemic_branch(seir, next_generation(seir, params))
+np.testing.assert_allclose(branch["S"], N / branch["R0"], rtol=1e-6)
+print(f"From R0 = {branch['R0'].iloc[0]:.3f}")

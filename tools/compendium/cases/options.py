@@ -21,6 +21,7 @@ class Options:
     cumulative: dict[str, bool]
     falls: dict[str, str]  # by measure: one of FALLS, where `cumulative` gives it
     extra: tuple[str, ...]
+    if_present: tuple[str, ...]
     encoding: str
     sheet: str
     decimal: str

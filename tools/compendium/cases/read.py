@@ -60,6 +60,7 @@ def read_cases(
     negatives: str | None = None,
     line_list: bool | str = False,
     until: str | None = None,
+    if_present: Iterable[str] = (),
 ) -> pd.DataFrame:
     """Read a CSV, TSV or xlsx table, packed or not, into daily `cases` and, if it has them, `recovered` and `deaths`.
 
@@ -78,7 +79,8 @@ def read_cases(
     - `gaps`: what became of absent days: "unknown", "pooled" into the next count, or "zero", as closing zeros then are.
     - `negatives`: whether negative daily counts are "corrections", or codes for "unknown".
     - `line_list`: whether each row is one case.
-    - `extra`: further numeric columns to carry along. `encoding`, `sheet`, `decimal`: as "cp1256", "Erbil", ",".
+    - `extra`: further numeric columns to carry along. `if_present`: likewise, but the file need not have them.
+    - `encoding`, `sheet`, `decimal`: as "cp1256", "Erbil", ",".
 
     Raises CaseFileError where the input cannot be read without guessing. Irregularities that have a rule
     give one CaseFileWarning instead.
@@ -90,6 +92,7 @@ def read_cases(
         cumulative=parse_cumulative(cumulative),
         falls=parse_falls(cumulative),
         extra=parse_extra(extra),
+        if_present=parse_extra(if_present),
         encoding=parse_encoding(encoding),
         sheet=as_text(sheet),
         decimal=one_of("decimal", decimal, (".", ",")),

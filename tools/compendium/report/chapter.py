@@ -60,7 +60,7 @@ class Chapter:
         self._keep(name, "\n".join(rows))
 
     def table(self, name: str, table: pd.DataFrame | Fit, note: str, digits: int = 3) -> None:
-        """Show and write a `table`, or a fit's estimates, to so many `digits`. Its `note` becomes its caption."""
+        """Show and write a `table`, or a fit's estimates, under `name`, to `digits` digits and with a `note`."""
         table = estimates(table).rename_axis("unknown") if isinstance(table, Fit) else table
         self._report.table(name, table, digits=digits, note=note)
         tabular = latex(table.rename(index=self._symbol, columns=self._symbol), digits)
@@ -83,30 +83,30 @@ class Chapter:
     def write(self, folder: str | Path = "", also: Mapping[str, bytes] | None = None) -> None:
         """Write chapter.tex and its figures among the outputs. A `folder` gets them too, with the files `also`.
 
-        A file there that we did not write, or that was changed since, stays. The new one is put beside it.
+        If a file there is the user's, as an edited chapter is, all stay, and the new ones go into a folder within it.
         """
         paragraphs = map(_Paragraph, self._template.split("\n\n"))
         kept = [each.substitute(self._parts) for each in paragraphs if {*each.get_identifiers()} <= self._parts.keys()]
-        files = {"chapter.tex": "\n\n".join(kept).encode(), **self.files}
+        text = "\n\n".join(kept)
+        text = re.sub(r"\\bibitem(\{\w+\}).*\n", lambda item: item[0] * (f"\\cite{item[1]}" in text), text)
+        files = {"chapter.tex": text.encode(), **self.files}
         for name, content in files.items():
             self._report.put(name, content)
         if folder:
-            told = _put_beside(Path(folder).expanduser(), {**files, **(also or {})})
-            say(plain(f"The chapter is in {folder}. Compile it there, twice, with: pdflatex chapter.tex. {told}"))
+            used = _put_beside(Path(folder).expanduser(), {**files, **(also or {})})
+            kept_apart = f"You have changed a file in {folder}, so all there stays. " * (
+                used != Path(folder).expanduser()
+            )
+            say(plain(f"{kept_apart}The chapter is in {used}. Compile it there, twice, with: pdflatex chapter.tex"))
 
 
-def _put_beside(folder: Path, files: Mapping[str, bytes]) -> str:
-    """Write `files` without replacing any of the user's, and say which went under other names."""
+def _put_beside(folder: Path, files: Mapping[str, bytes]) -> Path:
+    """Write `files` together, so that an edited text keeps its own figures. Return the folder that got them."""
     folder.mkdir(parents=True, exist_ok=True)
-    ledger, written, told = Ledger(folder / LEDGER), {}, []
+    ledger = Ledger(folder / LEDGER)
+    if any(ledger.is_users(folder / name) for name in files):
+        return _put_beside(folder / "new", files)
     for name, content in files.items():
-        file = folder / name
-        while ledger.is_users(file) and not (file.is_file() and file.read_bytes() == content):
-            file = file.with_stem(f"{file.stem}-new")
-        if not ledger.is_users(file):
-            file.write_bytes(content)
-            written[file] = checksum(file)
-        if file.name != name:
-            told.append(f"You have changed {name}, so it stays, and the new one is {file.name}.")
-    write_json(ledger.file, ledger.after(written))
-    return " ".join(told)
+        (folder / name).write_bytes(content)
+    write_json(ledger.file, ledger.after({folder / name: checksum(folder / name) for name in files}))
+    return folder

@@ -33,7 +33,7 @@ _LABEL, _KEY_LINE = 10, 17  # points
 
 @dataclass(repr=False)
 class Diagram(Standalone):
-    """A panel with the flows of `model`, under `title`. Infections are drawn in red.
+    """A panel with the flows of `model`, under `title`. Infections are drawn in colour.
 
     The compartments stand at `places`, (x, y) about 1 apart. Without those it lays itself out, and a rate that has
     no room on its arrow gets a number and is listed below. A dotted arrow shows where one population infects another,
@@ -134,7 +134,8 @@ class Diagram(Standalone):
             shade = red if infects else INK
             if source and target:
                 ends = self._rim(source, target), self._rim(target, source)
-                _link(axes, *ends, label, shade, paired=(target, source) in links)
+                drivers = [at[x] for x, flow in self._influences if (flow.source, flow.target) == (source, target)]
+                _link(axes, *ends, label, shade, (target, source) in links, drivers)
             else:
                 name = source or target
                 covered = {angle: self._covered(name, angle, label) for angle in np.arange(8) * math.pi / 4}
@@ -195,12 +196,15 @@ def _label(axes: Axes, at: complex, text: str, **style: Any) -> None:
     axes.text(at.real, at.imag, text, fontsize=_LABEL, parse_math=True, **style)
 
 
-def _link(axes: Axes, tail: complex, head: complex, label: str, shade: str, paired: bool) -> None:
+def _link(
+    axes: Axes, tail: complex, head: complex, label: str, shade: str, paired: bool, drivers: Sequence[complex]
+) -> None:
+    """The label keeps away from an arrow back, and from the dotted arrows of the `drivers`."""
     along = (head - tail) / abs(head - tail)
     aside = 0.04j * along * paired
     _arrow(axes, tail + aside, head + aside, shade)
     upright = along if -math.pi / 2 < round(cmath.phase(along), 6) <= math.pi / 2 + 1e-6 else -along
-    above = not paired or upright == along
+    above = upright == along if paired else sum(((each - tail) / upright).imag for each in drivers) <= 0
     middle = (tail + head) / 2 + aside + (0.025j if above else -0.025j) * upright
     angle = math.degrees(cmath.phase(upright))
     _label(axes, middle, label, ha="center", va="bottom" if above else "top", rotation=angle, rotation_mode="anchor")

@@ -50,7 +50,7 @@ def find_layout(top: list[Row], measure: str | None, options: Options) -> Layout
             if layout := shape(header, measure):
                 layout.date = header.the_date()
                 # With several files, the further columns are looked for beside the cases.
-                wanted = options.extra if measure in (None, "cases") else ()
+                wanted = (*options.extra, *filter(header.named, options.if_present)) * (measure in (None, "cases"))
                 layout.extra = {name: header.the_column(name, "extra") for name in wanted}
                 return layout
     if not options.line_list and (layout := _column_a_day(headers)):
