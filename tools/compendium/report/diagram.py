@@ -144,8 +144,8 @@ class Diagram(Standalone):
                 outward = cmath.rect(1, taken[name][-1])
                 _stub(axes, self._rim(name, at[name] + outward), outward, label, shade, leaving=bool(source))
         for name, shade in colours(names).items():
-            centre, look = (at[name].real, at[name].imag), {"edgecolor": shade, "linewidth": 1.5}
-            axes.add_patch(Ellipse(centre, 2 * self._half_width(name), 2 * _RADIUS, fc=to_rgba(shade, 0.25), **look))
+            centre, width = (at[name].real, at[name].imag), 2 * self._half_width(name)
+            axes.add_patch(Ellipse(centre, width, 2 * _RADIUS, fc=to_rgba(shade, 0.25), ec=shade, lw=1.5))
             size = 13 if self.places else 13 * min(self._scale, 1)
             axes.text(*centre, f"${self.model.typeset(name)}$", ha="center", va="center", size=size, parse_math=True)
         xs, ys, line = [z.real for z in at.values()], [z.imag for z in at.values()], _KEY_LINE / 72 / self._scale

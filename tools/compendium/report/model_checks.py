@@ -91,7 +91,7 @@ def _keeps_count(
     model: Model, values: Mapping[str, float], start: Mapping[str, float], groups: list[set[str]], dead: str
 ) -> Answer:
     """The newborn can grow into their parents. An inflow that depends on others copies people who stay behind."""
-    leaving, copying, doubtful = {flow.source for flow in model.flows}, [], []
+    leaving, copying, doubtful = {flow.source for flow in model.flows}, list[Flow](), list[Flow]()
     for flow, rate in zip(model.flows, model.rates, strict=True):
         own = next((group for group in groups if flow.target in group), set())
         read = structure.read_by(model, rate)
