@@ -74,7 +74,7 @@ def test_drawn_values(tmp_path, number, seed):
 @pytest.mark.parametrize(
     ("number", "values", "blank"),
     [
-        ("01", {"Td_3": 60}, []),
+        ("01", {"Td_3": 200}, []),
         ("01", {"days_2": 7}, []),
         ("03", {"gamma_s": 1, "r_s": 1, "d": 0}, []),
         ("03", {"alpha_s": 0, "alpha_a": 0}, ["radius of convergence"]),
