@@ -147,7 +147,8 @@ our_values = params | {"d1": real_lives, "lam": real_lives * N, "efficacy": effi
 #
 # The *reproduction number* $\mathcal R_0$ is the number of people that one case infects where nobody else is infected.
 # If it is under 1, a few cases die out. In the SIR model we could write it down at once. With three infected
-# compartments we need a method, and it has three steps.
+# compartments we need a method, and it has three steps. Here vaccination goes on all the while, so many authors would
+# call the result $\mathcal R_v$, and keep $\mathcal R_0$ for its value with no vaccine. We follow the paper's name.
 #
 # **Step 1. Find the state without disease.** Set $I = U = W = R = 0$, and solve $dS/dt = dV/dt = 0$. That tells us how
 # many people are susceptible, and how many are protected, once vaccination has gone on for a long time.

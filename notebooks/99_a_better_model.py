@@ -453,7 +453,7 @@ else:
 # $R_0$ is the number of cases that one case causes when nobody else is ill and no control is used. `next_generation`
 # finds the state without disease, and two matrices there. $F$ holds the new infections that each infected person
 # causes a day, and $V$ the rates at which they move on. The largest eigenvalue of $F V^{-1}$ is the reproduction number.
-# With the controls at their values it is called $R_v$, as in notebook 04.
+# With the controls at their values it is called $R_v$, after the most common control, vaccination.
 
 # %%
 filled = {x: f"{x}_free" for x, size in actual.state_formulas.items() if size != 0}

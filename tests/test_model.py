@@ -77,3 +77,7 @@ def test_a_name_works_as_typed_wherever_it_is_given(name):
 def test_a_total_cannot_take_a_name_that_is_in_use(name):
     with pytest.raises(ValueError, match=f"already has {name}"):
         Model(*SIR.flows, where={"N": "S + I + R"}).counting(**{name: "1"})
+
+
+def test_a_quotient_is_not_typeset_as_if_it_held_the_next_factor():
+    assert Model(Flow("I", "R", "I / tau")).typeset("I / tau * R") == r"(I/\tau) R"

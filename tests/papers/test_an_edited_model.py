@@ -41,7 +41,7 @@ def test_its_verdicts_do_not_test_the_paper(edited, tmp_path):
 @pytest.mark.long
 def test_a_changed_verdict_is_named_and_not_the_caveat_that_it_puts_on_the_others(edited, tmp_path):
     edit(edited, "u3 * V * (I + U) / N", "u3 * V")
-    edit(edited, "infected(u1=2 * u1)", "infected(u1=3 * u1)")
+    edit(edited, "infected(u1=2 * u1, ", "infected(u1=3 * u1, ")
     run_notebook(edited, tmp_path / "out", root=tmp_path)
     first = assess(find_notebook(tmp_path, "04").record, tmp_path / "out", []).first
     line = pd.read_csv(tmp_path / "out" / "claims.csv")["id"].tolist().index("vaccinate_more") + 2

@@ -162,7 +162,7 @@ def test_a_run_and_a_sweep_lead_with_the_outcomes_that_changed(tmp_path):
     assert "1.4409e-05" in report
 
     printed = compendium(tmp_path, "sweep", "03", "alpha_s=0", "alpha_a=0,0.1", "--out", "sweep", **home)
-    assert "alpha_a=0.0: quarantine" in printed
+    assert "alpha_a=0.0: vaccination" in printed
     assert "blank: the terms show no finite radius" in printed
     table = pd.read_csv(tmp_path / "sweep/sweep.csv").groupby("alpha_a").first()
-    assert table["outcome_quarantine"].nunique() == 2
+    assert table["outcome_vaccination"].nunique() == 2

@@ -184,7 +184,9 @@ def test_a_run_stands_beside_the_paper(project):
         for name, value in {"fig_01": "beta", "fig_02": "days"}.items()
     )
     add_notebook(
-        project, "01_toy", body + "(out / 'extra_summary.csv').write_text(f'q,v,u\\npeak,{8 * beta},people')\n"
+        project,
+        "01_toy",
+        body + "(out / 'extra_summary.csv').write_text(f'quantity,value,unit\\npeak,{8 * beta},people')\n",
     )
     compendium(project, "build")
     printed = compendium(project, "run", "01", "beta=1/2", "region==<b>", "--out", "out")

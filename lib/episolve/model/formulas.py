@@ -142,6 +142,8 @@ def as_written(text: str, typeset: Callable[[sp.Expr], str]) -> str:
                 return f"{whole(left)} - {factor(right)}"
             case ast.BinOp(left=left, op=ast.Mult(), right=right):
                 before, after = factor(left), factor(right)
+                if isinstance(left, ast.BinOp) and isinstance(left.op, ast.Div):  # a/b c would read as a/(b c)
+                    before = f"({before})"
                 unclear = after[0].isdigit() or before == "d"  # dS would read as a differential
                 return before + (r" \cdot " if unclear else " ") + after
             case ast.BinOp(left=left, op=ast.Div(), right=right):

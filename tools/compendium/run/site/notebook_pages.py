@@ -72,10 +72,10 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
     for file, words in {"report.md": "Reproduction report", "errata.md": "Probable errata"}.items():
         if (notebook.figures / file).exists():
             links.append(f"[{words}](../figures/{notebook.name}/{file})")
-    if (notebook.figures / "chapter.tex").exists():
-        links.append(f"{{download}}`Download the chapter, in LaTeX </downloads/{notebook.name}_chapter.zip>`")
     # From a disk, a browser would show an .ipynb as text.
     links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
+    if (notebook.figures / "chapter.tex").exists():
+        links.append(f"{{download}}`Download the chapter, in LaTeX </downloads/{notebook.name}_chapter.zip>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
     links.insert(-1, '<a href="../run.html">How to run it</a>')
     return f"```{{container}} shortcuts\n{' · '.join(links)}\n```\n"
