@@ -193,9 +193,9 @@ def test_a_run_stands_beside_the_paper(project):
     assert ["peak", "[people]", "2", "4", "+100%"] in map(str.split, printed.splitlines())
     with (project / "out" / "comparison.csv").open(encoding="utf-8-sig", newline="") as stream:
         assert list(csv.reader(stream))[1:] == [
-            ["parameter", "beta", "1/day", "0.25", "0.5", "+100"],
-            ["parameter", "region", "", "Iraq", "'=<b>", ""],
-            ["result", "peak", "people", "2.0", "4.0", "+100"],
+            ["parameter", "beta", "1/day", "0.25", "0.5", "+100", ""],
+            ["parameter", "region", "", "Iraq", "'=<b>", "", ""],
+            ["result", "peak", "people", "2.0", "4.0", "+100", ""],
         ]
     page = (project / "out" / "comparison.html").read_text(encoding="utf-8")
     assert (page.count("<img"), "fig_01" in page, "fig_02" in page, "<b>" in page) == (2, True, False, False)
