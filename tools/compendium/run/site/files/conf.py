@@ -9,7 +9,7 @@ from sphinx.search.en import SearchEnglish
 project = html_title = "COVID-19 in Iraq, recomputed"
 extensions = ["myst_nb", "sphinx-mathjax-offline", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 napoleon_use_ivar = True
-include_patterns = ["*.md", "data/README.md", "docs/*.md", "notebooks/*.ipynb", "figures/*/errata.md"]
+include_patterns = ["*.md", "data/README.md", "docs/*.md", "notebooks/*.ipynb", "figures/*/*.md"]
 include_patterns += ["tests/solvers/*.ipynb", "tables/*.md"]
 # Their folders too.
 include_patterns += ["data", "docs", "notebooks", "figures", "figures/*", "tables", "tests", "tests/solvers"]
