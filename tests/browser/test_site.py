@@ -92,8 +92,11 @@ def test_every_figure_and_table_can_be_downloaded_under_its_own_name(copy, sphin
     pages = [copy / "site" / folder / f"{notebook.name}.html" for folder in ("notebooks", "tables")]
     files = [page.parent / link["href"] for page in pages for link in parsed(page).select(".downloads a")]
     offered = {file.name: file.read_bytes() for file in files}
+    for link in parsed(pages[0]).select(".shortcuts a[href$='_chapter.zip']"):
+        with ZipFile(pages[0].parent / link["href"]) as chapter:
+            offered |= {f"{notebook.name[:2]}_{name}": chapter.read(name) for name in chapter.namelist()}
     for file in notebook.figures.iterdir():
-        if file.suffix in (".csv", ".png", ".pdf"):
+        if file.suffix in (".csv", ".png", ".pdf", ".tex"):
             assert offered.get(f"{notebook.name[:2]}_{file.name}") == file.read_bytes(), file.name
 
 
