@@ -344,12 +344,8 @@ bands = {name: predict(found, days[-1] - days[days <= last_seen][-1]) for name, 
 
 def share_inside(band: pd.DataFrame, unseen: pd.DataFrame) -> float:
     low, high = (band.xs(end, axis=1, level=1).reindex(unseen.index) for end in ("low", "high"))
-    is_known = unseen.notna() & high.notna()
-    return (
-        ((low <= unseen) & (unseen <= high)).sum(axis=None) / is_known.sum(axis=None)
-        if is_known.any(axis=None)
-        else np.nan
-    )
+    known = (unseen.notna() & high.notna()).to_numpy().sum()
+    return ((low <= unseen) & (unseen <= high)).to_numpy().sum() / known if known else np.nan
 
 
 inside, expected = share_inside(bands[title], unseen), bands[title].xs("median", axis=1, level=1).reindex(unseen.index)

@@ -130,12 +130,12 @@ class Diagram(Standalone):
             taken[x].append(cmath.phase(end - at[x]))
             ink.extend(np.linspace(at[x], end, 25))
             taken[str(flow.target)] += [] if flow.source else [cmath.phase(at[x] - end)]
-        for (source, target, infects), label in labels.items():
+        for (source, target, infects), label in sorted(labels.items(), key=lambda item: None in item[0]):
             shade = red if infects else INK
             if source and target:
                 ends = self._rim(source, target), self._rim(target, source)
                 drivers = [at[x] for x, flow in self._influences if (flow.source, flow.target) == (source, target)]
-                _link(axes, *ends, label, shade, (target, source) in links, drivers)
+                ink.extend(_link(axes, *ends, label, shade, (target, source) in links, drivers))
             else:
                 name = source or target
                 covered = {angle: self._covered(name, angle, label) for angle in np.arange(8) * math.pi / 4}
@@ -198,8 +198,8 @@ def _label(axes: Axes, at: complex, text: str, **style: Any) -> None:
 
 def _link(
     axes: Axes, tail: complex, head: complex, label: str, shade: str, paired: bool, drivers: Sequence[complex]
-) -> None:
-    """The label keeps away from an arrow back, and from the dotted arrows of the `drivers`."""
+) -> np.ndarray:
+    """Return points along the label, which keeps away from an arrow back and from the dotted ones of `drivers`."""
     along = (head - tail) / abs(head - tail)
     aside = 0.04j * along * paired
     _arrow(axes, tail + aside, head + aside, shade)
@@ -208,6 +208,7 @@ def _link(
     middle = (tail + head) / 2 + aside + (0.025j if above else -0.025j) * upright
     angle = math.degrees(cmath.phase(upright))
     _label(axes, middle, label, ha="center", va="bottom" if above else "top", rotation=angle, rotation_mode="anchor")
+    return middle + upright * ((0.08j if above else -0.08j) + np.linspace(-0.5, 0.5, 5) * _inches(label, _LABEL))
 
 
 def _stub(axes: Axes, near: complex, outward: complex, label: str, shade: str, leaving: bool) -> None:
