@@ -196,10 +196,8 @@ def _given_state(model: Model, at: Mapping[str, float | str]) -> State:
 
 def _refuse_left_out(model: Model, state: State, given: Sequence[str]) -> None:
     """What `at` leaves out is empty, as the vaccinated may be. A population of its own, such as mosquitoes, is not."""
-    ill = {flow.target for flow in model.flows if flow.infects}
-    reached = {*given, *ill}
-    while more := {flow.target for flow in model.flows if flow.source and flow.source in reached} - reached:
-        reached |= more
+    ill = {flow.target for flow in model.flows if flow.infects and flow.target}
+    reached = structure.downstream(model, [*given, *ill])
     born = {flow.target for flow in model.flows if not flow.source}
     apart = ({*model.compartments} - reached) | (born - {*given, *ill})
     infections = [rate for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
