@@ -246,6 +246,8 @@ if counts.empty:
     raise InputError("No column of counts is named after a total of counted, or after a compartment.")
 
 is_dated = isinstance(counts.index, pd.DatetimeIndex)
+if not is_dated and counts.index.tolist() != list(range(len(counts))):
+    raise InputError("Give the counts by date, or with a row for every day, numbered from 0. Use NaN for no count.")
 
 
 def first_day(rows: pd.DataFrame) -> pd.Timestamp:

@@ -10,6 +10,7 @@ import nbformat
 import pandas as pd
 import pytest
 
+from compendium.project.errors import NotebookError
 from compendium.project.sharing import lay_out, shared_files
 from notebook_checks import run_notebook
 from papers.shapes import SHAPES, cell_of
@@ -62,3 +63,9 @@ def test_R0_is_withheld_when_the_search_stops_at_a_bound(tmp_path):
     run_copy(tmp_path, cell_of(SHAPES["a backward bifurcation"]) + "free['beta'], values['beta'] = (0, 0.22), 0.2")
     assert pd.isna(headline(tmp_path)["value"])
     assert "stopped at its bound" in (tmp_path / "thesis/chapter.tex").read_text("utf-8")
+
+
+@pytest.mark.long
+def test_numbered_rows_that_skip_days_are_not_taken_for_daily_counts(tmp_path):
+    with pytest.raises(NotebookError, match="a row for every day"):
+        run_copy(tmp_path, cell_of(SHAPES["a backward bifurcation"]) + "counts = counts.reset_index(drop=True)[::2]")
