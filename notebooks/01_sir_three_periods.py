@@ -37,9 +37,21 @@ import numpy as np
 import pandas as pd
 import sympy as sp
 
-from compendium import own_counts, read_printed, running_totals, start
-from compendium.report import Diagram, Plot, day, equations, plain, say, show
-from episolve import Flow, InputError, Model, simulate
+from compendium import read_printed, running_totals, start
+from compendium.report import (
+    Diagram,
+    Plot,
+    YourCounts,
+    YourFit,
+    day,
+    equations,
+    fit_yours,
+    on_your_counts,
+    roughly,
+    say,
+    show,
+)
+from episolve import Flow, Model, simulate
 from episolve.infer import Fit, doubling_time, fit, growth_rate, profile, profile_interval
 from episolve.solve import Steps
 
@@ -76,40 +88,43 @@ profile_points: int = 15  # removal rates on each profile | - | [3, 200] | setti
 seed: int = 0  # of the fits' random starts | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
-# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
-data: str = ""  # your own file of counts | - | file | ours
-region: str = ""  # the place to take from that file | - | - | setting
-columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
-decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
-encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
-sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
-weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
-negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
-line_list: bool = False  # whether each row is one case | - | - | setting
+# Only the section "On your counts" reads these. See docs/your-data.md.
+data: str = ""  # your own file of counts | - | file | your counts
+population: float = 0  # of your place; 0 is not given | people | [0, 1e10] | your counts
+since: str = ""  # the first day to use, as year-month-day | - | date | your counts
+until: str = ""  # the last day to use | - | date | your counts
+period_days: int = 28  # length of a period, unless you give since | days | [14, 1000] | your counts
+mean_si: float = 4.7  # days that a case lasts, if your file cannot say | days | (1, 30] | your counts
+region: str = ""  # the place to take from that file | - | - | your counts
+columns: str = ""  # its headers, such as date:day,cases:total | - | - | your counts
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | your counts
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | your counts
+decimal: str = ""  # its decimal mark, if the file does not show it | - | - | your counts
+encoding: str = ""  # its encoding, such as cp1256 | - | - | your counts
+sheet: str = ""  # its worksheet, or its table in a zip file | - | - | your counts
+weeks: str = ""  # iso or american, for numbered weeks | - | - | your counts
+gaps: str = ""  # unknown, pooled or zero: what became of absent days | - | - | your counts
+negatives: str = ""  # corrections or unknown: what a negative count is | - | - | your counts
+line_list: bool = False  # whether each row is one case | - | - | your counts
 
 # %% tags=["folded"]
 report = start("01_sir_three_periods", globals())
 
+# %% tags=["folded"]
 report.require("N_1", above={"I0_1": I0_1})
 at_first = {"I0_2 + removed0_2": I0_2 + removed0_2, "I0_3 + removed0_3": I0_3 + removed0_3}
 for k, gamma in enumerate([gamma_1, gamma_2, gamma_3], start=1):
     report.require(f"Td_{k}", above={f"gamma_{k}, with which eq 10 gives an R₀ of e¹⁰": np.log(2) / (10 * gamma)})
-if data:
-    report.require("N", above=at_first)
-else:
-    in_all = read_printed("iraq_2020_cumulative.csv")["confirmed"].iloc[-1]
-    since_2021 = read_printed("khalaf_appendix.csv", mend_values=mend_values)["infected"]
-    report.require("N", above=at_first | {"the cases that Iraq reported": in_all + since_2021.sum()})
-    latest = since_2021.index[-1] - pd.Timedelta(days=days_1 + days_2 + days_3 - 1)
-    report.require("days_3", at_most={"days_1, days_2 and the 769 days of the counts": 769 - days_1 - days_2})
-    report.require(
-        "first_day",
-        at_least={"the paper's first case": "2020-02-22"},
-        at_most={"days_1, days_2 and days_3, which must end within the counts": f"{latest:%Y-%m-%d}"},
-    )
+in_all = read_printed("iraq_2020_cumulative.csv")["confirmed"].iloc[-1]
+since_2021 = read_printed("khalaf_appendix.csv", mend_values=mend_values)["infected"]
+report.require("N", above=at_first | {"the cases that Iraq reported": in_all + since_2021.sum()})
+latest = since_2021.index[-1] - pd.Timedelta(days=days_1 + days_2 + days_3 - 1)
+report.require("days_3", at_most={"days_1, days_2 and the 769 days of the counts": 769 - days_1 - days_2})
+report.require(
+    "first_day",
+    at_least={"the paper's first case": "2020-02-22"},
+    at_most={"days_1, days_2 and days_3, which must end within the counts": f"{latest:%Y-%m-%d}"},
+)
 
 # %% [markdown]
 # ## The lesson
@@ -130,7 +145,7 @@ else:
 # that gives three differential equations, in which the time $t$ is in days. `infects=True` marks the flow that makes
 # new cases.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 infection = Flow("S", "I", "beta * S * I", infects=True)
 recovery = Flow("I", "R", "gamma * I")
 sir = Model(infection, recovery)
@@ -222,7 +237,7 @@ report.figure("from_doubling", f"A forecast from a doubling time of {Td_3:g} day
 # it has. Then it takes a closer look around that day, in case the outbreak is so fast that whole days would miss its top.
 
 
-# %%
+# %% tags=["method"]
 def peak_of(model: Model, rates: dict, begin: dict, first_day: str | pd.Timestamp) -> tuple[float, pd.Timestamp]:
     for days in (730, 7300, 73_000):
         path = simulate(model, rates, begin, days).clip(lower=0)
@@ -233,6 +248,7 @@ def peak_of(model: Model, rates: dict, begin: dict, first_day: str | pd.Timestam
     return np.nan, np.nan  # it is still rising after 200 years
 
 
+# %%
 june_peak, peak_day = peak_of(sir, june_rates, june_people, "2020-06-02")
 report.headline("peak from the doubling time of period 3", june_peak, "active cases", ours=True)
 say(f"""The model has R₀ = {june_rates["beta"] * N / gamma_3:.2f}. It peaks at **{june_peak:,.0f}** active cases on
@@ -405,48 +421,19 @@ papers_first = pd.DataFrame({"beta": [beta_1, beta_2, beta_3], "gamma": [gamma_1
 papers_improved = pd.DataFrame({"beta": [beta_1_improved, beta_2_improved, beta_3_improved]}, period)
 papers_improved["gamma"] = [gamma_1_improved, gamma_2_improved, gamma_3_improved]
 
-
-# %%
-def three_periods(days: pd.DatetimeIndex) -> dict[int, pd.DatetimeIndex]:
-    """They follow one another. For a short file of your own they shrink in proportion."""
-    asked = np.array([days_1, days_2, days_3])
-    lengths = asked * min(len(days), asked.sum()) // asked.sum()
-    too_long = (
-        f"days_1, days_2 and days_3 add up to {asked.sum()}, but the counts have {len(days)} days from first_day."
-    )
-    if lengths.min() < 5:
-        raise InputError(too_long)
-    if asked.sum() > len(days):
-        say(f"{plain(too_long)} So **the periods are shortened** to {lengths[0]}, {lengths[1]} and {lengths[2]} days.")
-    return {k: days[end - length : end] for k, length, end in zip(period, lengths, lengths.cumsum(), strict=True)}
-
-
 # %% [markdown]
 # The model's $I$ is compared with the *active* cases, which are the confirmed cases less those who have recovered or
 # died.
 
 # %%
-daily = own_counts(globals()) if data else iraq
-totals = running_totals(daily)
+totals = running_totals(iraq)
 active = totals["active"]
+report.table("counts", year_2020, rows=0)
 
 # %%
-if data:
-    periods = three_periods(active[first_day if active.get(first_day, 0) > 0 else (active > 0).idxmax() :].index)
-    population = pd.Series([min(N, max(N_1, 2 * totals["cases"][periods[1][-1]])), N, N], period)
-    mornings = totals.loc[[dates[0] for dates in periods.values()]].set_axis(period)
-    initial = pd.DataFrame({"I": mornings["active"].clip(lower=1), "R": mornings["recovered"]})
-    initial.insert(0, "S", population - initial.sum(axis=1))
-    printed_Td, printed_rates = pd.Series(np.nan, period), {}
-else:
-    periods, population = three_periods(active[first_day:].index), pd.Series([N_1, N, N], period)
-    initial, printed_Td = papers_start, papers_Td
-    printed_rates = {"first estimate": papers_first, "improved": papers_improved}
-    report.table("counts", year_2020, rows=0)
-
-# %%
-if data and (initial["S"].min() <= 0 or totals["cases"][periods[3][-1]] >= N):
-    raise InputError("N and N_1, the people at risk, must exceed those who are infected or removed in their periods.")
+edges = pd.Timestamp(first_day) + pd.to_timedelta(np.cumsum([0, days_1, days_2, days_3]), unit="D")
+periods = {k: active[edges[k - 1] : edges[k]].index.drop(edges[k], errors="ignore") for k in period}
+at_risk, initial = pd.Series([N_1, N, N], period), papers_start
 spans = pd.DataFrame([(dates[0], dates[-1]) for dates in periods.values()], period, ["first", "last"])
 show(spans.join(initial), caption="The three periods, and the people in each compartment as a period starts.")
 
@@ -456,8 +443,8 @@ show(spans.join(initial), caption="The three periods, and the people in each com
 # %%
 by_30_may = iraq[:"2020-05-30"].sum()
 claims.test(cases_30_may=by_30_may["cases"], deaths_30_may=by_30_may["deaths"], first_case=None)
-claims.test(most_daily_2=daily["cases"][periods[2]].max())
-claims.undo(most_daily_2=daily["cases"][periods[2][:-1]].max())
+claims.test(most_daily_2=iraq["cases"][periods[2]].max())
+claims.undo(most_daily_2=iraq["cases"][periods[2][:-1]].max())
 
 # %%
 for k in (2, 3):
@@ -499,7 +486,7 @@ def recipe(Td: pd.Series, gamma: pd.Series) -> pd.DataFrame:
     """R₀ is left blank where γ is under a tenth of the growth rate, since eq 10 then gives over 20,000."""
     K = np.log(2) / Td
     R0 = np.exp(K / gamma.where(gamma * 10 > K))
-    return pd.DataFrame({"Td": Td, "K": K, "gamma": gamma, "R0": R0, "beta": gamma * R0 / population})
+    return pd.DataFrame({"Td": Td, "K": K, "gamma": gamma, "R0": R0, "beta": gamma * R0 / at_risk})
 
 
 # %% [markdown]
@@ -543,7 +530,7 @@ claims.fold_details()
 
 # %%
 closed = totals[["deaths", "recovered"]].set_axis(["CER", "RR"], axis=1)
-earlier = totals.assign(new=daily["cases"]).shift(lag_days).replace(0, np.nan)
+earlier = totals.assign(new=iraq["cases"]).shift(lag_days).replace(0, np.nan)
 removal = closed.diff().div(earlier["active"], axis=0)
 
 # %%
@@ -577,7 +564,7 @@ caption = "In June the paper's rates are about 70% too high, and imply far more 
 report.table("lagged_rates", pd.DataFrame(lagged).T.rename_axis(["period", "over the active cases"]), caption=caption)
 
 # %% [markdown]
-# Now the recipe can run. It takes the printed doubling times where there are any, and our measured $\gamma$.
+# Now the recipe can run. It takes the printed doubling times, and our measured $\gamma$.
 
 # %%
 measured_Td = pd.Series(
@@ -586,7 +573,7 @@ measured_Td = pd.Series(
 measured_gamma = pd.Series(
     [gamma_1, removal.loc[periods[2]].mean().sum(), removal.loc[periods[3]].mean().sum()], period
 )
-by_recipe = recipe(printed_Td.fillna(measured_Td), measured_gamma)
+by_recipe = recipe(papers_Td, measured_gamma)
 
 # %%
 note = "The recipe runs from left to right. For comparison, the last column is the doubling time that we measure in the total cases."
@@ -598,7 +585,7 @@ report.table("recipe", by_recipe.assign(**{"Td of the counts": measured_Td}), di
 # The foil is the recipe with the two later doubling times swapped.
 
 # %%
-first = printed_rates.get("first estimate", by_recipe)
+first = papers_first
 stated = recipe(by_recipe["Td"], first["gamma"])
 swapped = np.exp(stated["K"].rename({2: 3, 3: 2}) / stated["gamma"])
 claims.foil(R0_2=swapped[2], R0_3=swapped[3])
@@ -655,8 +642,13 @@ def least_squares(k: int, gamma: tuple[float, float], lead: int = 0) -> Fit:
 # %%
 any_rate, plausible = (0, 5), (1 / 28, 1 / 2)  # of γ; plausible is removal in 2 to 28 days
 best = pd.DataFrame([least_squares(k, any_rate).params for k in period], period)
-improved = printed_rates.get("improved", by_recipe)
-estimates = printed_rates | {"recipe": by_recipe[["beta", "gamma"]], "least squares": best}
+improved = papers_improved
+estimates = {
+    "first estimate": first,
+    "improved": improved,
+    "recipe": by_recipe[["beta", "gamma"]],
+    "least squares": best,
+}
 
 # %% [markdown]
 # ### The paper's results
@@ -675,11 +667,11 @@ def against_counts(k: int, solid: list[str], dashed: list[str], lead: int = 0) -
 
 
 def first_estimate(k: int) -> Plot:
-    return against_counts(k, list(estimates)[:1], [])
+    return against_counts(k, ["first estimate"], [])
 
 
 def improved_estimate(k: int, lead: int = 0) -> Plot:
-    return against_counts(k, list(estimates)[:-1][:2], ["least squares"], lead)
+    return against_counts(k, ["first estimate", "improved"], ["least squares"], lead)
 
 
 # %% [markdown]
@@ -733,11 +725,11 @@ def removal_plot(k: int) -> Plot:
 # over the day before's.
 
 # %%
-growth_factor = daily["cases"] / daily["cases"].shift().replace(0, np.nan)
+growth_factor = iraq["cases"] / iraq["cases"].shift().replace(0, np.nan)
 report.figure(1, "Growth factor, period 1", growth_plot(1), caption="It scatters on both sides of 1 from day to day.")
 
 # %%
-over_total = daily["cases"] / totals["cases"].shift().replace(0, np.nan)
+over_total = iraq["cases"] / totals["cases"].shift().replace(0, np.nan)
 factors = pd.DataFrame({"over yesterday's new cases": growth_factor, "over yesterday's total": over_total})
 claims.test(growth_factor=factors.loc[periods[1]].apply(lambda factor: (factor.dropna() < 1).mean()))
 
@@ -782,7 +774,7 @@ report.figure(
 )
 
 # %%
-rise = daily["cases"][periods[2]].mean() / (daily["cases"][periods[1]].mean() or np.nan)
+rise = iraq["cases"][periods[2]].mean() / (iraq["cases"][periods[1]].mean() or np.nan)
 claims.foil(daily_rise=1 / (rise or np.nan))
 claims.test(daily_rise=rise)
 
@@ -881,11 +873,11 @@ say("For comparison, a straight line through each period's counts has R² = {:.2
 # %%
 forecasts = {f"period {k}": run(k, improved.loc[k]) for k in (3, 2)}
 expected = pd.DataFrame({name: path["I"] for name, path in forecasts.items()})
-until = periods[3][0] + pd.Timedelta(days=425)
+a_year_on = periods[3][0] + pd.Timedelta(days=425)
 
 # %%
-curves = expected[:until].add_prefix("rates of ")
-panel = Plot("active cases", curves, {"reported": active[periods[1][0] : until]}, log=True, limits=(0.5, None))
+curves = expected[:a_year_on].add_prefix("rates of ")
+panel = Plot("active cases", curves, {"reported": active[periods[1][0] : a_year_on]}, log=True, limits=(0.5, None))
 caption = "Both runs peak near 3.5 million. The counts turned far below that, and then came back."
 report.figure(15, "The long forecast against what happened", panel, caption=caption)
 
@@ -905,9 +897,8 @@ caption = "The paper says that its curve peaks in October or November and is gon
 report.table("one_run", by_run.rename_axis("rates of"), decimals=0, caption=caption)
 
 # %%
-if not data:
-    say(f"""7 July 2021 is day {(pd.Timestamp("2021-07-07") - periods[3][0]).days} of period 3's run. If that is where the
-        figure's axis ends, the date may mean no more than that.""")
+say(f"""7 July 2021 is day {(pd.Timestamp("2021-07-07") - periods[3][0]).days} of period 3's run. If that is where the
+    figure's axis ends, the date may mean no more than that.""")
 
 
 # %%
@@ -947,7 +938,7 @@ claims.undo(forecast_deaths=removal["CER"][periods[3]].mean() * by_run["peak"]["
 # paper.
 
 # %%
-claims.test(real_peak=running_totals(iraq)["active"].loc["2020"].max(), real_deaths=iraq["deaths"][:"2020-11-30"].sum())
+claims.test(real_peak=active.loc["2020"].max(), real_deaths=iraq["deaths"][:"2020-11-30"].sum())
 claims.test(real_end=iraq["cases"]["2021-07-07"])
 
 # %%
@@ -1121,7 +1112,7 @@ report.table("joint_rates", rival_fits.rename_axis("fit"), digits=3, caption=cap
 
 # %%
 months_ahead = slice(periods[3][0], periods[3][0] + pd.Timedelta(days=212))
-contact = (daily["cases"].rolling(7, center=True).mean() / active.where(active > 0))[months_ahead]
+contact = (iraq["cases"].rolling(7, center=True).mean() / active.where(active > 0))[months_ahead]
 closing = (removed.diff().rolling(7, center=True).mean() / active.where(active > 0))[months_ahead]
 levels = {"β N of the fit to both": joint["beta"] * june_start["S"]}
 curves = {"recovered or dead": closing}
@@ -1211,12 +1202,101 @@ takeaway |= {f"period {k}": partial(of_period, papers_first, k) for k in period}
 takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in period}
 
 # %% [markdown]
-# ### With your own counts
+# ## On your counts
 #
-# Set `data` to a file of counts, and the same method runs on them. Give your population as `N`. Your periods begin at
-# your first case and give their own starting values, and the printed rates are not used. As in the paper, period 1
-# puts at least twice as many people at risk as it has cases. [Your data](../docs/your-data.md) explains the other
-# options.
+# The paper's method, on a file of your own. It cuts your last counts into up to three periods of `period_days`, or all
+# your days into three if you give `since`. In each it measures the growth rate $K$ and the removal rate $\gamma$, and
+# turns them into $\mathcal R_0$. Then it runs the last period's rates on to a peak, which needs your `population`.
+#
+# ```
+# make run NB=01 P="data=data/private/my.csv population=11e6"
+# ```
+#
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
+#
+# We depart from the paper in two ways. It takes its growth from the total cases, which rise even as an outbreak ends,
+# so we take it from the new ones. And it divides the day's removals by the active cases of a week before, which gives
+# too high a rate while cases grow, so we fit them to the same day's. If your recoveries do not give that rate, a case
+# is taken to last `mean_si` days.
+
+# %%
+early = Model(Flow(None, "I", "b * I"), Flow("I", None, "(RR + CER) * I"))  # S hardly changes within one period
+early = early.counting(cases="b * I", recovered="RR * I", deaths="CER * I")
+
+
+def fit_period(yours: YourCounts, days: pd.DatetimeIndex) -> YourFit:
+    guess, begin = (
+        {"b": 1 / mean_si, "RR": 1 / mean_si, "CER": 0},
+        {"I": mean_si * (yours.cases[days[0] :][:7].mean() + 1)},
+    )
+    free = {"b": (0, 3), "I": (0.01, 1e10)}
+    return fit_yours(yours, early, guess, begin, free, days=days, removal={"recovered": "RR", "deaths": "CER"})
+
+
+def rates_of_period(fitted: YourFit) -> dict[str, object]:
+    row = {"first": fitted.days[0], "last": fitted.days[-1]}
+    if fitted.fault:
+        return row | {"withheld": fitted.fault}
+    rate = fitted.found.params["RR"] + fitted.found.params["CER"]
+    K = fitted.found.params["b"] - rate
+    row |= {"K": K, "gamma": rate, "γ is from": "your counts" if fitted.has_removals else "mean_si"}
+    return row | {"R0 by eq 10": np.exp(K / rate), "R0 of an SIR model": 1 + K / rate}
+
+
+# %%
+def by_periods(yours: YourCounts) -> tuple[str, str]:
+    days = yours.days if since else yours.days[-3 * period_days :]
+    reported_on = yours.review.reports[days[0] :].index
+    how_many = np.clip(min(len(days) // (14 if since else period_days), len(reported_on) // 4), 1, 3)
+    *before, last = map(pd.DatetimeIndex, np.array_split(reported_on, how_many))
+    before = [
+        dates for dates in before if yours.goes_ahead(f"the period to {day(dates[-1])}", yours.about_a_fit(dates))
+    ]
+    fits = [fit_period(yours, dates) for dates in (*before, last)]
+    curves = {f"period {k}": each.curves["cases"] for k, each in enumerate(fits, start=1)}
+    reports = yours.review.reports[fits[0].days[0] :]
+    panel = Plot("cases a day", curves, {"reported": reports["count"] / reports["days"]})
+    report.figure("your_periods", "One growth rate for each of your periods", panel)
+    table = pd.DataFrame(map(rates_of_period, fits), pd.RangeIndex(1, len(fits) + 1, name="period"))
+    report.table("your_rates", table, digits=3, note="K and γ are rates a day. Where K is below 0, the cases fall.")
+
+    last, rates = fits[-1], table.iloc[-1]
+    last.require()
+    K, rate = rates[["K", "gamma"]]
+    report.headline("growth rate of your last period", K, "1/day", ours=True)
+    if last.has_removals:
+        report.headline("removal rate of your last period", rate, "1/day", ours=True)
+    for name in ("R0 by eq 10", "R0 of an SIR model"):
+        report.headline(f"{name}, your last period", rates[name], ours=True)
+
+    is_clear = abs(K) > last.margin
+    pace = (
+        f"{'doubled' if K > 0 else 'halved'} every {np.log(2) / abs(K):.1f} days"
+        if is_clear
+        else "were not clearly rising or falling"
+    )
+    finding = f"""In your last period the cases {pace}, so an SIR model has {last.R0_in_words(1 / rate)}, where the
+        paper's formula gives {rates["R0 by eq 10"]:.2f}"""
+    obstacles = {"The cases are not clearly growing, so the model has no peak ahead.": not (is_clear and K > 0)}
+    if yours.goes_ahead("the long forecast", obstacles | yours.about_the_population):
+        begin = {"S": population - yours.total.iloc[-1], "I": last.now["I"], "R": 0}
+        values = {"beta": (K + rate) / begin["S"], "gamma": rate}
+        height, date = peak_of(sir, values, begin, yours.today)
+        curve = simulate(sir, values, begin, min(2 * (date - yours.today).days + 14, 3650), first_day=yours.today)[
+            ["I"]
+        ]
+        note = "This is a scenario: it is what the model gives if nothing changes."
+        report.figure("your_forecast", "Your last period's rates, run on", Plot("active cases", curve), note=note)
+        report.headline("peak of your scenario", height, "active cases", ours=True)
+        finding += f"; if nothing changed, {roughly(height)} people would be ill at once, near {day(date)}"
+    return f"{finding}.", last.follows()
+
+
+# %%
+limit = """The method assumes that contact stays as it is and that every infection is reported, so its long forecast is
+    only a scenario: the paper's own peak was many times the one that came."""
+on_your_counts(report, globals(), by_periods, limit)
 
 # %% [markdown]
 # ## Exercises

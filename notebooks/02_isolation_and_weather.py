@@ -35,9 +35,9 @@ import pandas as pd
 import sympy as sp
 from scipy import optimize, stats
 
-from compendium import own_counts, read_printed, running_totals, start
+from compendium import read_printed, start
 from compendium.prose import day
-from compendium.report import Bars, Cells, Plot, equations, say, show
+from compendium.report import Bars, Cells, Plot, YourCounts, equations, on_your_counts, say, show
 from episolve import InputError
 from episolve.solve import SolverError
 
@@ -59,23 +59,27 @@ mend_values: bool = True  # apply the mends of values in data/errata.csv | - | -
 permutations: int = 20000  # shuffles in a permutation test | - | [100, 1000000] | setting
 seed: int = 0  # of the shuffles | - | [0, inf) | setting
 
-# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
-data: str = ""  # your own file of counts and weather | - | file | ours
-region: str = ""  # the place to take from that file | - | - | setting
-columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
-decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
-encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
-sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
-weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
-negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
-line_list: bool = False  # whether each row is one case | - | - | setting
+# Only the section "On your counts" reads these. See docs/your-data.md.
+data: str = ""  # your own file of counts | - | file | your counts
+population: float = 0  # of your place; 0 is not given | people | [0, 1e10] | your counts
+since: str = ""  # the first day to use, as year-month-day | - | date | your counts
+until: str = ""  # the last day to use | - | date | your counts
+region: str = ""  # the place to take from that file | - | - | your counts
+columns: str = ""  # its headers, such as date:day,cases:total | - | - | your counts
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | your counts
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | your counts
+decimal: str = ""  # its decimal mark, if the file does not show it | - | - | your counts
+encoding: str = ""  # its encoding, such as cp1256 | - | - | your counts
+sheet: str = ""  # its worksheet, or its table in a zip file | - | - | your counts
+weeks: str = ""  # iso or american, for numbered weeks | - | - | your counts
+gaps: str = ""  # unknown, pooled or zero: what became of absent days | - | - | your counts
+negatives: str = ""  # corrections or unknown: what a negative count is | - | - | your counts
+line_list: bool = False  # whether each row is one case | - | - | your counts
 
 # %% tags=["folded"]
 report = start("02_isolation_and_weather", globals())
 
+# %% tags=["folded"]
 report.require("C_before", at_least={"R_before + D_before": R_before + D_before})
 
 # %% [markdown]
@@ -99,7 +103,7 @@ report.require("C_before", at_least={"R_before + D_before": R_before + D_before}
 # deaths, but they do not act back on the cases, so we can leave them out here.
 
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 def cases_under(y: np.ndarray, growth: pd.Series, first_total: float) -> pd.Series:
     """The total cases on each day. The control y is one number, or one for each day."""
     daily_factor = 1 / (1 - (1 + y) * growth)
@@ -338,28 +342,22 @@ def printed(number: int, **options: bool) -> pd.DataFrame:
     return read_printed(f"dhaiban/table{number:02}.csv", **options)
 
 
+# %% tags=["takeaway", "method"]
 width = pd.Series({"humidity": humidity_class, "temp": temp_class, "wind": wind_class, "pressure": pressure_class})
 factors = list(width.index)
 words = {"humidity": "humidity", "temp": "temperature", "wind": "wind", "pressure": "pressure"}
 
 # %% tags=["takeaway"]
-if data:
-    table_1 = own_counts(globals(), extra=factors)
-    totals = running_totals(table_1).query("cases >= 20")  # the recursion cannot grow from next to nothing
-    printed_effects = pd.Series(dtype=float)
-else:
-    table_1 = printed(1)
-    eve = pd.DataFrame([[C_before, R_before, D_before]], [pd.Timestamp("2020-03-16")], table_1.columns[:3])
-    totals = pd.concat([eve, table_1[eve.columns]]).rename_axis("date")
-    printed_effects = pd.Series({"wind": 1.28, "temp": 0.23})
-as_in_paper = (width == [25, 10, 5, 10]) & (window == 5) & (not data)  # whether each factor has the paper's classes
+table_1 = printed(1)
+eve = pd.DataFrame([[C_before, R_before, D_before]], [pd.Timestamp("2020-03-16")], table_1.columns[:3])
+totals = pd.concat([eve, table_1[eve.columns]]).rename_axis("date")
+printed_effects = pd.Series({"wind": 1.28, "temp": 0.23})
+as_in_paper = (width == [25, 10, 5, 10]) & (window == 5)  # whether each factor has the paper's classes
 
 # %% [markdown]
 # The paper calls the active cases, $I = C - R - D$, inpatients.
 
 # %% tags=["takeaway"]
-if len(totals) < 15 + window:
-    raise InputError(f"The method needs {15 + window} days after the 20th case; the file has {len(totals)}.")
 totals = totals[["cases", "recovered", "deaths"]].set_axis(["C", "R", "D"], axis=1)
 totals.insert(1, "I", totals["C"] - totals["R"] - totals["D"])
 observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
@@ -530,7 +528,7 @@ report.table(
     decimals=6,
     rows=5,
     caption="The daily rates of eq 31. Growth, β, is fastest in March.",
-    marks=None if data else cells[2].agreeing(cut=True),
+    marks=cells[2].agreeing(cut=True),
 )
 over_inpatients = Cells(cells[2].printed[["beta"]], (change["C"] / active).to_frame("beta"))
 claims.test(table_02=cells[2], beta_defined=over_inpatients)
@@ -750,7 +748,7 @@ claims.fold_details()
 # where $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian.
 
 
-# %%
+# %% tags=["method"]
 def transition(mean: pd.Series) -> pd.DataFrame:
     limits, values = mean.index.to_numpy(), mean.to_numpy()
     distance = np.abs(limits - limits[:, None]) + np.eye(len(limits))  # 1 on the diagonal, where the slope is 0
@@ -772,7 +770,7 @@ if replaced := [str(number) for key, number in table_of.items() if phi["printed"
 # %%
 for (model, factor), number in table_of.items():
     note = f"Slopes for {words[factor]}, {model} counts: from the row's class to the column's."
-    marks = None if data else cells[number].agreeing(within=claims.paper.claims[f"table_{number:02}"].within)
+    marks = cells[number].agreeing(within=claims.paper.claims[f"table_{number:02}"].within)
     report.table(number, phi["recomputed"][model, factor], decimals=3, rows=3, note=note, marks=marks)
     claims.test({f"table_{number:02}": cells[number]})
 
@@ -953,13 +951,13 @@ report.figure(6, "The effect of each factor at the end", *effect_panels("reporte
 # %%
 ends = {f"without {words[factor]}": states_without("reported", factor, total="reported").iloc[-1] for factor in factors}
 gains = (pd.DataFrame(ends).T - actual.iloc[-1]).rename(columns=meanings)
-printed_ends = pd.Series({"without wind": 3346, "without temperature": 3204})[: len(printed_effects)]
+printed_ends = pd.Series({"without wind": 3346, "without temperature": 3204})
 
 # %%
 panels = []
 for x, name in meanings.items():
     bars = pd.DataFrame({"over the reported total": gains[name]})
-    if x == "C" and not data:
+    if x == "C":
         bars["printed"] = printed_ends - actual["C"].iloc[-1]
     panels.append(Bars(f"change from the actual {actual[x].iloc[-1]:,.0f}", bars, name, labelled="+z.0f", mark=0))
 if fitted_days:
@@ -1114,7 +1112,7 @@ if "wind" in fitted_days:
 # $p$ is the share of those that explain as much.
 
 
-# %%
+# %% tags=["method"]
 def eta_squared(counts: np.ndarray, labels: pd.Series) -> np.ndarray:
     member = pd.get_dummies(labels).to_numpy(float)
     centred = counts - counts.mean(axis=-1, keepdims=True)
@@ -1243,11 +1241,89 @@ def as_printed() -> dict:
 takeaway = {"printed": as_printed}
 
 # %% [markdown]
-# ### With your own counts
+# ## On your counts
 #
-# Set `data` to a file of counts, and the same method runs on them. The file needs the columns `humidity`, `temp`,
-# `wind` and `pressure` beside the counts. The paper's own weather tables are then not used. [Your
-# data](../docs/your-data.md) explains the other options.
+# The paper's method, on a file of your own. It reads each day's growth off your total cases, from the 20th case on, and
+# makes it larger and smaller by the share `isolation`. Cases are enough for that. If you give your `population`, a
+# scenario with more cases than people is withheld.
+#
+# ```
+# make run NB=02 P="data=data/private/my.csv"
+# ```
+#
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
+#
+# If the file has a column `humidity`, `temp`, `wind` or `pressure`, the paper's eqs 32, 33 and 35 take its effect out of
+# the counts. Any sorting of days into classes shows some effect. So we also shift the counts in time against the
+# weather, by every possible number of days, and $p$ is the share of those shifts that explain as much, $\eta^2$, of the
+# cases' variance. An effect is withheld unless it beats chance.
+
+
+# %%
+def weather_effect(new: pd.Series, summed: pd.Series, step: float) -> dict[str, float]:
+    labels = step * np.ceil(summed / step - 1e-9)
+    slopes = transition(new.groupby(labels).mean()).to_dict("index")
+    due_to_it = summed.diff().abs()[1:] @ np.array([slopes[before][now] for before, now in pairwise(labels)])
+    shifted = eta_squared(np.array([np.roll(new, k) for k in range(len(new))]), labels)
+    return {"days": len(new), "η²": shifted[0], "p": (shifted >= shifted[0] - 1e-12).mean(), "cases": due_to_it}
+
+
+def with_your_weather(yours: YourCounts) -> str:
+    present = yours.review.counts.filter(factors)
+    summed = present.rolling(window).sum().shift().reindex(yours.cases[yours.days].dropna().index)
+    usable = [factor for factor in summed if summed[factor].count() >= 20]
+    obstacles = {"The file has no column `humidity`, `temp`, `wind` or `pressure`.": present.empty}
+    obstacles["It needs 20 days that each have the weather of the days before."] = not usable
+    obstacles["It needs cases that are reported day by day, and that vary."] = (
+        yours.review.is_weekly or yours.cases.nunique() < 2
+    )
+    if not yours.goes_ahead("the weather", obstacles):
+        return ""
+    known = {factor: summed[factor].dropna() for factor in usable}
+    table = pd.DataFrame({words[x]: weather_effect(yours.cases[W.index], W, width[x]) for x, W in known.items()}).T
+    without = -100 * table.pop("cases") / yours.total.iloc[-1]
+    table["cases without it, % change"] = without.where((table["p"] * len(table) < 0.05) & (without > -100))
+    note = f"A factor beats chance if p is under {0.05 / len(table):.3g}, which allows for the {len(table)} that were tried."
+    report.table("your_weather", table.rename_axis("factor"), digits=3, note=note)
+    for name, change in table.iloc[:, -1].dropna().items():
+        report.headline(f"your cases without {name}", change, "% change", ours=True)
+    linked = " and ".join(table.index[table["p"] * len(table) < 0.05])
+    return (
+        f"; the cases go with the {linked} more than chance explains" if linked else "; no kind of weather beats chance"
+    )
+
+
+# %%
+def by_scenarios(yours: YourCounts) -> tuple[str, str]:
+    total = yours.total[yours.days]
+    share_new = (total.diff() / total)[1:]
+    curves, found = {}, []
+    for name, control in {"less": +isolation, "more": -isolation}.items():
+        curve = cases_under(control, share_new, total.iloc[0])
+        obstacles = {
+            "One day's growth would reach 100%, so give a later `since`.": (1 + control) * share_new.max() >= 1
+        }
+        obstacles["It would have more cases than `population` has people."] = 0 < population < curve.iloc[-1]
+        if yours.goes_ahead(f"{name} isolation", obstacles):
+            curves[f"{name} isolation, y = {control:+g}".replace("-", "−")] = curve
+            change = 100 * (curve.iloc[-1] / total.iloc[-1] - 1)
+            report.headline(f"your cases with {name} isolation", change, "% change", ours=True)
+            found.append(f"**{curve.iloc[-1]:,.0f}** with {name} isolation")
+    report.figure("your_scenarios", "Two scenarios on your counts", Plot("total cases", curves, {"reported": total}))
+    yours.require({"Neither scenario is possible, for the reasons given with them.": not found})
+    finding = f"""Had each day's growth since {day(total.index[0])} been changed by {isolation:.0%}, your total of
+        {total.iloc[-1]:,.0f} cases would have been {" and ".join(found)}{with_your_weather(yours)}."""
+    return (
+        finding,
+        "The model gives your counts back exactly, but that is no test of it, since its growth is read off them.",
+    )
+
+
+# %%
+limit = """No count of people at home enters the method, so these are scenarios and not measurements, and their size
+    depends mostly on how many times the total has grown since the first day."""
+on_your_counts(report, globals(), by_scenarios, limit, if_present=factors)
 
 # %% [markdown]
 # ## Exercises

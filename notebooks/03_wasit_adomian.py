@@ -916,6 +916,13 @@ takeaway = {
 }
 
 # %% [markdown]
+# ## On your counts
+#
+# This notebook has no use for counts, since its paper solves a model and compares it with none. Notebooks
+# [01](01_sir_three_periods.ipynb), [02](02_isolation_and_weather.ipynb), [04](04_kurdistan_vaccination.ipynb),
+# [05](05_delayed_vaccination.ipynb) and [06](06_your_outbreak.ipynb) take a file of yours as `data`.
+
+# %% [markdown]
 # ## Exercises
 #
 # Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of

@@ -37,12 +37,25 @@ import pandas as pd
 import sympy as sp
 
 from compendium import read_printed, start
-from compendium.report import Bars, Cells, Diagram, Heatmap, Plot, equations, say
+from compendium.report import (
+    Bars,
+    Cells,
+    Diagram,
+    Heatmap,
+    Plot,
+    YourCounts,
+    equations,
+    fit_yours,
+    on_your_counts,
+    roughly,
+    say,
+)
 from episolve import Flow, Model, simulate
 from episolve.infer import (
     Fit,
     elasticities,
     equilibria,
+    expected_counts,
     fit,
     next_generation,
     reproduction_number,
@@ -75,7 +88,7 @@ U0: float = 350  # unreported on that day | people | [0, 1e10] | Table 1
 W0: float = 840  # reported on that day | people | [0, 1e10] | Table 1
 recovered0: float = 765  # R(0), recovered on that day | people | [0, 1e10] | Table 1
 horizon: int = 168  # of the sensitivities | days | [1, 730] | ours: the length of the data
-mean_si: float = 4.7  # mean serial interval, for Rt | days | (1, 30] | Nishiura and others 2020
+mean_si: float = 4.7  # mean serial interval | days | (1, 30] | Nishiura and others 2020
 sd_si: float = 2.9  # its standard deviation | days | (0, 30] | Nishiura and others 2020
 life_years: float = 70  # life expectancy, in the repaired model | years | [1, 120] | Table 1, in λ
 efficacy: float = 0.8  # of the vaccine, in the repaired model | - | [0, 1] | ours
@@ -84,9 +97,28 @@ sobol_samples: int = 512  # rounded up to a power of 2; 17 runs for each | - | [
 seed: int = 0  # of those samples | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
+# Only the section "On your counts" reads these. See docs/your-data.md.
+data: str = ""  # your own file of counts | - | file | your counts
+population: float = 0  # of your place; 0 is not given | people | [0, 1e10] | your counts
+since: str = ""  # the first day to use, as year-month-day | - | date | your counts
+until: str = ""  # the last day to use | - | date | your counts
+plan_days: int = 120  # horizon of the vaccination | days | [30, 1000] | your counts
+region: str = ""  # the place to take from that file | - | - | your counts
+columns: str = ""  # its headers, such as date:day,cases:total | - | - | your counts
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | your counts
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | your counts
+decimal: str = ""  # its decimal mark, if the file does not show it | - | - | your counts
+encoding: str = ""  # its encoding, such as cp1256 | - | - | your counts
+sheet: str = ""  # its worksheet, or its table in a zip file | - | - | your counts
+weeks: str = ""  # iso or american, for numbered weeks | - | - | your counts
+gaps: str = ""  # unknown, pooled or zero: what became of absent days | - | - | your counts
+negatives: str = ""  # corrections or unknown: what a negative count is | - | - | your counts
+line_list: bool = False  # whether each row is one case | - | - | your counts
+
 # %% tags=["folded"]
 report = start("04_kurdistan_vaccination", globals())
 
+# %% tags=["folded"]
 starting = S0 + V0 + I0 + U0 + W0 + recovered0
 report.require("N", at_least={"the people on day 0, S0 + V0 + I0 + U0 + W0 + recovered0": starting})
 reported_ill = read_printed("mohammed_appendix.csv")["infected"].sum()
@@ -106,7 +138,7 @@ report.require("S0", above={"the cases that the region reported": reported_ill})
 # called $b$, and the flow is divided by $N$. The vaccinated are infected in the same way, but less often: the vaccine's
 # `efficacy` is the share of those infections that it stops.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 vaccine = [Flow("S", "V", "u1 * S"), Flow("V", "S", "u2 * V")]
 contact = Flow("S", "I", "beta * S * (I + U) / N", infects=True)
 breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects=True)
@@ -118,7 +150,7 @@ breakthrough = Flow("V", "I", "(1 - efficacy) * beta * V * (I + U) / N", infects
 # $d_2$, $\alpha_2$ and $\alpha_1$. Immunity fades at $\alpha_3$. Each day $\lambda$ people are born, and everyone dies
 # naturally at the rate $d_1$. In a `Flow`, `None` stands for the world outside the model.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 to_unreported, to_reported = Flow("I", "U", "gamma * I"), Flow("I", "W", "delta * I")
 recovery = {"I": Flow("I", "R", "alpha4 * I"), "U": Flow("U", "R", "eta2 * U"), "W": Flow("W", "R", "eta1 * W")}
 dying = {"I": Flow("I", None, "d2 * I"), "U": Flow("U", None, "alpha2 * U"), "W": Flow("W", None, "alpha1 * W")}
@@ -366,8 +398,8 @@ report.table("counts", counts, rows=3, note="New cases, recoveries and deaths on
 
 # %%
 def imbalances(table: pd.DataFrame) -> int:
-    gaps = table["hospitalized"].diff() - (table["infected"] - table["recovered"] - table["deaths"])
-    return int((gaps.abs() > 0).sum())
+    misses = table["hospitalized"].diff() - (table["infected"] - table["recovered"] - table["deaths"])
+    return int((misses.abs() > 0).sum())
 
 
 say(
@@ -831,7 +863,7 @@ report.figure("sobol", "The six parameters that matter most to the infections", 
 # The daily cases, recoveries and deaths are then the flows into and out of $W$. We fit $\beta$, $\delta$, $\eta_1$,
 # $\alpha_1$ and $I(0)$ to all three series, and keep the other values of Table 1.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 repaired = by_contact.counting(cases=to_reported.rate, recovered=recovery["W"].rate, deaths=dying["W"].rate)
 
 # %% tags=["takeaway"]
@@ -999,6 +1031,63 @@ def as_repaired() -> dict:
 
 
 takeaway = {"printed": as_printed, "repaired": as_repaired}
+
+# %% [markdown]
+# ## On your counts
+#
+# Our repaired model, in which infection needs contact, on a file of your own. We fit its transmission rate $\beta$ and
+# its first $I$ to your cases, with nobody vaccinated. Then we run it on for `plan_days`, without and with the paper's
+# vaccination: the share `u1` of the susceptible a day, with the `efficacy` and the waning `u2`. It needs your `population`.
+#
+# ```
+# make run NB=04 P="data=data/private/my.csv population=11e6"
+# ```
+#
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
+#
+# Cases alone cannot give the model's other rates, and the paper's are for its own region. So a case is infectious for
+# `mean_si` days and is then reported, immunity lasts, and nobody is born or dies. One set of rates suits one rise or
+# one fall of the cases.
+
+
+# %%
+def by_vaccination(yours: YourCounts) -> tuple[str, str]:
+    yours.require(yours.about_the_population)
+    values = dict.fromkeys(["lam", "d1", "d2", "gamma", "alpha1", "alpha2", "alpha3", "alpha4", "u1"], 0.0)
+    values |= dict.fromkeys(["beta", "delta", "eta1", "eta2"], 1 / mean_si)
+    values |= {"N": population, "u2": u2, "efficacy": efficacy}
+    begin = {"S": "N - earlier - I", "I": mean_si * (yours.cases[yours.days][:7].mean() + 1), "R": "earlier"}
+    bounds = {"beta": (0, 3), "I": (0.01, population - yours.total[yours.days[0]])}
+    fitted = fit_yours(yours, repaired, values, begin, bounds)
+    report.figure("your_fit", "The repaired model on your counts", fitted.panel())
+    fitted.require()
+
+    plans = {"no vaccination": fitted.found.params, f"{u1:.2%} of S a day": fitted.found.params | {"u1": u1}}
+    tomorrow = yours.today + pd.Timedelta(days=1)
+    ahead = {
+        name: expected_counts(repaired, each, fitted.now, plan_days, first_day=tomorrow)["cases"]
+        for name, each in plans.items()
+    }
+    note = "This is a scenario: contact stays as it was in your counts."
+    report.figure(
+        "your_vaccination", "The days ahead, without and with vaccination", Plot("cases a day", ahead), note=note
+    )
+    without, with_doses = (curve.sum() for curve in ahead.values())
+    R0 = fitted.found.params["beta"] * mean_si  # a case is infectious only while it is in I
+    report.headline("R0 on your counts, with no vaccination", R0, ours=True)
+    report.headline(f"your cases in the next {plan_days} days, with no vaccination", without, "people", ours=True)
+    report.headline(f"your cases in the next {plan_days} days, with vaccination", with_doses, "people", ours=True)
+    finding = f"""The repaired model has {fitted.R0_in_words(mean_si)}, and vaccinating
+        {u1:.2%} of the susceptible a day would take the cases of the next {plan_days} days from {roughly(without)} to
+        **{roughly(with_doses)}**."""
+    return finding, fitted.follows()
+
+
+# %%
+limit = """The vaccine's effect is assumed and not measured, since counts of cases cannot tell it from a fall in contact,
+    and the days ahead are a scenario in which contact never changes."""
+on_your_counts(report, globals(), by_vaccination, limit)
 
 # %% [markdown]
 # ## Exercises

@@ -39,9 +39,9 @@ import pandas as pd
 import sympy as sp
 from scipy import signal, stats
 
-from compendium import own_counts, read_printed, running_totals, start
-from compendium.report import Diagram, Plot, day, equations, say, show
-from episolve import Flow, InputError, Model, simulate
+from compendium import read_printed, running_totals, start
+from compendium.report import Diagram, Plot, YourCounts, day, equations, fit_yours, on_your_counts, roughly, say, show
+from episolve import Flow, Model, simulate
 from episolve.infer import Fit, bootstrap, elasticities, equilibria, fit, next_generation, profile_interval
 from episolve.solve import (
     ControlProblem,
@@ -73,31 +73,36 @@ block_days: int = 45  # residuals resampled together | days | [1, 200] | setting
 seed: int = 0  # of the random starts and the bootstrap | - | [0, inf) | setting
 engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 
-# Not from the paper: these say how to read a file of your own. See docs/your-data.md.
-data: str = ""  # your own file of counts | - | file | ours
-region: str = ""  # the place to take from that file | - | - | setting
-columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
-decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
-encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
-sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
-weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
-negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
-line_list: bool = False  # whether each row is one case | - | - | setting
+# Only the section "On your counts" reads these. See docs/your-data.md.
+data: str = ""  # your own file of counts | - | file | your counts
+population: float = 0  # of your place; 0 is not given | people | [0, 1e10] | your counts
+since: str = ""  # the first day to use, as year-month-day | - | date | your counts
+until: str = ""  # the last day to use | - | date | your counts
+doses_a_day: float = 0  # the most that you can give; 0 is not given | doses/day | [0, 1e10] | your counts
+plan_days: int = 120  # horizon of the vaccination | days | [30, 1000] | your counts
+mean_si: float = 4.7  # days that a case lasts, if your file cannot say | days | (1, 30] | your counts
+region: str = ""  # the place to take from that file | - | - | your counts
+columns: str = ""  # its headers, such as date:day,cases:total | - | - | your counts
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | your counts
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | your counts
+decimal: str = ""  # its decimal mark, if the file does not show it | - | - | your counts
+encoding: str = ""  # its encoding, such as cp1256 | - | - | your counts
+sheet: str = ""  # its worksheet, or its table in a zip file | - | - | your counts
+weeks: str = ""  # iso or american, for numbered weeks | - | - | your counts
+gaps: str = ""  # unknown, pooled or zero: what became of absent days | - | - | your counts
+negatives: str = ""  # corrections or unknown: what a negative count is | - | - | your counts
+line_list: bool = False  # whether each row is one case | - | - | your counts
 
 # %% tags=["folded"]
 report = start("05_delayed_vaccination", globals())
 
-if not data:  # eq 2.2 takes everyone who was counted off the population, as births and deaths leave it
-    ever = read_printed("iraq_2020_cumulative.csv").iloc[-1][["confirmed", "recovered"]].sum()
-    ever += read_printed("khalaf_appendix.csv", mend_values=mend_values).eval("infected + recovered").cumsum()
-    alive = (1 - d) ** np.arange(len(ever))
-    fewest = ((ever / (1 - d) - Lambda * (1 - alive) / d) / alive).max()
-    report.require(
-        "N0", above={"the cases and recoveries that eq 2.2 takes off it": np.ceil(max(fewest, ever.iloc[0]))}
-    )
+# %% tags=["folded"]
+# Equation 2.2 takes everyone who was counted off the population, as births and deaths leave it.
+ever = read_printed("iraq_2020_cumulative.csv").iloc[-1][["confirmed", "recovered"]].sum()
+ever += read_printed("khalaf_appendix.csv", mend_values=mend_values).eval("infected + recovered").cumsum()
+alive = (1 - d) ** np.arange(len(ever))
+fewest = ((ever / (1 - d) - Lambda * (1 - alive) / d) / alive).max()
+report.require("N0", above={"the cases and recoveries that eq 2.2 takes off it": np.ceil(max(fewest, ever.iloc[0]))})
 
 # %% [markdown]
 # ## The lesson
@@ -110,7 +115,7 @@ if not data:  # eq 2.2 takes everyone who was counted off the population, as bir
 # or dies of the disease at the rate $\epsilon$. Each day $\Lambda$ people are born, and everyone dies naturally at the
 # rate $d$. In a `Flow`, `None` stands for the world outside the model.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 infection = Flow("S", "I", "beta * S * I / N", infects=True)
 recovery, dying = Flow("I", "R", "gamma * I"), Flow("I", None, "epsilon * I")
 flows = [Flow(None, "S", "Lambda"), infection, recovery, dying, *(Flow(x, None, f"d * {x}") for x in "SIR")]
@@ -241,18 +246,19 @@ guesses = sweep(beta, gamma + epsilon + d, rho, D1, D2, begin)
 # dose takes $\tau$ days to work, so today's flow from $S$ to $R$ is set by the doses of $\tau$ days ago. With
 # $\tau = 0$ it should agree with our sweep.
 
-# %% tags=["model"]
+# %% tags=["model", "method"]
 vaccinated = Model(*flows, Flow("S", "R", "rho * u(t - tau) * S(t - tau)"), where=living)
 cost = "D1 * I + D2 / 2 * u**2"
 
 
-# %%
+# %% tags=["method"]
 def best_plan(model: Model, cost: str, values: dict, begin: dict, days: int, *limits: str) -> pd.DataFrame:
     """Each limit is a formula that must not go below 0. If the search fails, the plan is left blank."""
     found = solve_by_transcription(ControlProblem(model, values, begin, cost, days, nonnegative=["S", *limits]))
     return found.path if found.converged else found.path * np.nan
 
 
+# %%
 plan_values = rates | {"rho": rho, "tau": tau, "D1": D1, "D2": D2}
 at_once = best_plan(vaccinated, cost, plan_values | {"tau": 0}, begin, 150)
 
@@ -383,23 +389,10 @@ def appendix(mended: bool) -> pd.DataFrame:
 
 
 # %% tags=["takeaway"]
-daily = own_counts(globals()) if data else appendix(mend_values)
-totals = running_totals(daily).query("cases >= 20")
-daily = daily.loc[totals.index]
-if len(totals) < 30 or totals["cases"].max() >= N0:
-    raise InputError(
-        f"The method needs 30 days after the 20th case, and N0 above all cases. There are {len(totals)} days."
-    )
-
-# %% tags=["takeaway"]
+daily = appendix(mend_values)
+totals = running_totals(daily)
 printed = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
-if data:
-    daily["recovered"], printed["Lambda"] = totals["recovered"].diff().bfill(), d * N0
-    papers_rates, more_readings = {}, {}
-else:
-    papers_rates = {"printed rates": printed}
-    more_readings = {"cumulative, without 2020": daily.cumsum()}
-    report.table("counts", daily, rows=0)
+report.table("counts", daily, rows=0)
 
 # %%
 show(daily.sum().to_frame(f"in {len(daily)} days").T, decimals=0, caption="Under one case in a hundred is fatal.")
@@ -440,7 +433,7 @@ def compartments(I: pd.Series, R: pd.Series, births: float = printed["Lambda"]) 
 # %% tags=["takeaway"]
 readings = {"daily": compartments(daily["cases"], daily["recovered"])}
 readings["active"] = compartments(totals["active"], totals["recovered"])
-for name, sums in {"cumulative": totals, **more_readings}.items():
+for name, sums in {"cumulative": totals, "cumulative, without 2020": daily.cumsum()}.items():
     readings[name] = compartments(sums["cases"], sums["recovered"])
 
 # %% [markdown]
@@ -492,9 +485,8 @@ estimates = pd.DataFrame({name: rates_of(found) for name, found in fits.items()}
 estimates["rates on a bound"] = [(found.table["bound"] != "").sum() for found in fits.values()]
 
 # %%
-for rates in papers_rates.values():
-    squares = pd.Series({name: ((run(rates, name) - readings[name]) ** 2).to_numpy().sum() for name in fits})
-    estimates["squares, printed / best"] = squares / [found.cost for found in fits.values()]
+squares = pd.Series({name: ((run(printed, name) - readings[name]) ** 2).to_numpy().sum() for name in fits})
+estimates["squares, printed / best"] = squares / [found.cost for found in fits.values()]
 caption = "Each reading gives quite different rates. The last column divides the printed rates' sum of squares by the best one, and is lowest under the daily reading."
 report.table("fits", estimates, decimals=3, caption=caption)
 
@@ -505,23 +497,22 @@ report.table("fits", estimates, decimals=3, caption=caption)
 rising = least_squares(readings["daily"][:110], starts=1).estimates
 claims.foil(rising, subsides=R0_of(rising))
 tried = estimates[[*free, "R0"]].copy()
-if not data:
-    without_the_dead = readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum())
-    less_the_dead = least_squares(without_the_dead)
-    tried.loc["daily, with the dead taken off S"] = rates_of(less_the_dead)
-    printed_squares = ((run(printed, "daily") - without_the_dead) ** 2).to_numpy().sum()
-    rates_found = "{:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}".format(*tried.iloc[-1])
-    say(f"""The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
-        reading gives the rates {rates_found}. {report.of_the_paper("That R₀ is near the printed one, but the rates are not.")} The
-        printed rates' sum of squares is then {printed_squares / less_the_dead.cost:.2f} times the best. We tried this reading while
-        looking for a match, so it confirms nothing.""")
+without_the_dead = readings["daily"].assign(S=readings["daily"]["S"] - daily["deaths"].cumsum())
+less_the_dead = least_squares(without_the_dead)
+tried.loc["daily, with the dead taken off S"] = rates_of(less_the_dead)
+printed_squares = ((run(printed, "daily") - without_the_dead) ** 2).to_numpy().sum()
+rates_found = "{:.3f}, {:.3f} and {:.3f}, and R₀ = {:.4f}".format(*tried.iloc[-1])
+say(f"""The text says that S is computed from the deaths too, though eq 2.2 has none. With the deaths so far taken off S, the daily
+    reading gives the rates {rates_found}. {report.of_the_paper("That R₀ is near the printed one, but the rates are not.")} The
+    printed rates' sum of squares is then {printed_squares / less_the_dead.cost:.2f} times the best. We tried this reading while
+    looking for a match, so it confirms nothing.""")
 claims.test(beta=tried["beta"], gamma=tried["gamma"], epsilon=tried["epsilon"], subsides=tried["R0"])
 claims.test(fatality=epsilon / (gamma + epsilon + d) / (totals["deaths"].iloc[-1] / totals["cases"].iloc[-1] or np.nan))
 
 
 # %%
 def fit_plot(x: str, title: str) -> Plot:
-    as_printed = {name: run(rates, reading)[x] for name, rates in papers_rates.items()}
+    as_printed = {"printed rates": run(printed, reading)[x]}
     curve, counts = {"least squares": fits[reading].fitted[x]}, {"reported": readings[reading][x]}
     return Plot("people", curve, counts, as_printed, title=title)
 
@@ -552,12 +543,11 @@ claims.foil(R_15_may=500 * daily["recovered"].mean() + before_2021)
 claims.test(R_15_may=by_15_may(), recovered_15_may=None)
 
 # %%
-if not data:
-    each_day = run(printed, "daily", 499)["R"]
-    say(f"""Over the fitted days, the last sum has {each_day[daily.index].sum():,.0f} recoveries, and the counts have
-        {daily["recovered"].sum():,.0f}. For the 45 later days it gives {each_day[len(daily) :].sum():,.0f}, where the printed total
-        leaves room for {2_299_985 - totals["recovered"].iloc[-1]:,.0f}.
-        {report.of_the_paper("So it comes near the printed total only because two errors cancel.")}""")
+each_day = run(printed, "daily", 499)["R"]
+say(f"""Over the fitted days, the last sum has {each_day[daily.index].sum():,.0f} recoveries, and the counts have
+    {daily["recovered"].sum():,.0f}. For the 45 later days it gives {each_day[len(daily) :].sum():,.0f}, where the printed total
+    leaves room for {2_299_985 - totals["recovered"].iloc[-1]:,.0f}.
+    {report.of_the_paper("So it comes near the printed total only because two errors cancel.")}""")
 
 # %%
 claims.fold_details()
@@ -568,10 +558,8 @@ claims.fold_details()
 # From here on we use the rates that the paper prints.
 
 # %%
-is_usable = papers_rates or not (fits[reading].table["bound"] == "upper").any()
-reading_used = reading if is_usable else "active"
-params = papers_rates.get("printed rates", fits[reading_used].params)
-say(f"The model starts from the first day's counts under the **{reading_used}** reading.")
+params = printed
+say(f"The model starts from the first day's counts under the **{reading}** reading.")
 
 # %% [markdown]
 # A case infects $\beta$ people a day and lasts $1/(\gamma + \epsilon + d)$ days. The product is $R_0$ (eq 3.12). If it is under
@@ -716,7 +704,7 @@ h = 1 / max(steps_a_day, int(np.ceil(2 * max(params["beta"], params["gamma"] + p
 values = params | {"tau": tau, "rho": rho, "D1": D1, "D2": D2}
 
 
-def problem(*limits: str, days: int = tf, start_of: str = reading_used, **changes: float) -> ControlProblem:
+def problem(*limits: str, days: int = tf, start_of: str = reading, **changes: float) -> ControlProblem:
     initial = day_0(readings[start_of])
     initial["S"] = N0 - initial["I"] - initial["R"]
     return ControlProblem(vaccinated, values | changes, initial, cost, days, step=h, nonnegative=limits, scheme="euler")
@@ -1049,8 +1037,6 @@ stepped = printed | {
 
 # %%
 series = daily.reindex(columns=["recovered", "deaths"]).assign(I=totals["active"]).clip(lower=0)
-if series["deaths"].isna().all():
-    series["deaths"] = 0.0  # the closed cases then hold the dead too
 closing = sir.counting(recovered=recovery.rate, deaths=dying.rate)
 waves = fit(closing, series, stepped, day_0(readings["active"]), free | {"I": (0.01, N0)}, totals=False, starts=1)
 
@@ -1193,12 +1179,80 @@ def with_vaccination() -> dict:
 takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 
 # %% [markdown]
-# ### With your own counts
+# ## On your counts
 #
-# Set `data` to a file of counts, and the same method runs on them. Give your population as `N0`. The counts are taken
-# from the 20th case on, since a model cannot grow from nothing. Births then balance natural deaths, and the fitted
-# rates replace the printed ones. If a fitted rate hits its upper bound, the fit has failed. We then read the counts
-# as active cases instead. [Your data](../docs/your-data.md) explains the other options.
+# The paper's method, on a file of your own. We fit its SIR model to your counts, which needs your `population`. Then we
+# find the best vaccination for the next `plan_days` that keeps to your `doses_a_day`, with the paper's delay `tau`,
+# efficacy `rho` and weights `D1` and `D2`.
+#
+# ```
+# make run NB=05 P="data=data/private/my.csv population=11e6 doses_a_day=50000"
+# ```
+#
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
+#
+# We set each daily count against the model's daily flow, and leave out births and natural deaths. If your recoveries
+# and deaths do not give $\gamma$ and $\epsilon$, a case is taken to last `mean_si` days. One set of rates suits one
+# rise or one fall of the cases.
+
+
+# %%
+def your_plan(yours: YourCounts, values: dict, now: dict) -> str:
+    obstacles = {"It needs the most doses that you can give in a day, so give `doses_a_day`.": not doses_a_day}
+    obstacles["Under one person is still infectious."] = now["I"] < 1
+    if not yours.goes_ahead("the vaccination plan", obstacles):
+        return ""
+    model = vaccinated.counting(infections=infection.rate)
+    values = values | {"rho": rho, "tau": tau, "D1": D1, "D2": D2, "supply": doses_a_day}
+    with warnings.catch_warnings(action="ignore", category=SolverWarning):  # a search that fails is left blank
+        plan = best_plan(model, cost, values, now, plan_days, "1 - u * S / supply")
+    if not yours.goes_ahead("the vaccination plan", {"The search for it did not converge.": plan["u"].isna().any()}):
+        return ""
+    idle = ControlProblem(model, values, now, cost, plan_days).evaluate(0).path
+    plan, idle = (path.set_axis(yours.today + pd.to_timedelta(1 + path.index, unit="D")) for path in (plan, idle))
+    doses = (plan["u"] * plan["S"])[:-1]
+    report.figure(
+        "your_plan",
+        "The best vaccination within your supply",
+        Plot(
+            "doses a day", {"the plan": doses}, levels={"your supply": doses_a_day}, title="(a) Doses", limits=(0, None)
+        ),
+        Plot("infectious people", {"no vaccination": idle["I"], "the plan": plan["I"]}, title="(b) Illness"),
+        note="This is a scenario: contact stays as it was in your counts.",
+    )
+    without, with_doses = idle["infections"].iloc[-1], plan["infections"].iloc[-1]
+    report.headline(f"your infections in the next {plan_days} days, with no vaccination", without, "people", ours=True)
+    report.headline("your infections that the plan averts in those days", without - with_doses, "people", ours=True)
+    return f""", and its best plan gives {roughly(doses.sum())} doses in the next {plan_days} days, which avert
+        **{roughly(without - with_doses)}** of the {roughly(without)} infections of those days"""
+
+
+# %%
+def by_fit_and_plan(yours: YourCounts) -> tuple[str, str]:
+    yours.require(yours.about_the_population)
+    model = sir.counting(cases=infection.rate, recovered=recovery.rate, deaths=dying.rate)
+    guess = {"Lambda": 0, "d": 0, "beta": 1 / mean_si, "gamma": 1 / mean_si, "epsilon": 0}
+    ill = min(mean_si * (yours.cases[yours.days][:7].mean() + 1), population / 2)
+    begin = {"S": f"{population} - I - R", "I": ill, "R": "max(earlier - I, 0)"}  # the earlier cases include the ill
+    bounds, removal = {"beta": (0, 3), "I": (0.01, population / 2)}, {"recovered": "gamma", "deaths": "epsilon"}
+    fitted = fit_yours(yours, model, guess, begin, bounds, removal=removal)
+    report.figure("your_fit", "The SIR model on your counts", *map(fitted.panel, fitted.series), height=3.2)
+    fitted.require()
+
+    values = {name: fitted.found.params[name] for name in guess}
+    lasts = 1 / (values["gamma"] + values["epsilon"])
+    report.headline("R0 on your counts", values["beta"] * lasts, ours=True)
+    for name in ["beta", *(rate for rate in removal.values() if fitted.has_removals and values[rate])]:
+        report.headline(f"{name} on your counts", values[name], "1/day", ours=True)
+    plan = your_plan(yours, values, fitted.now)
+    return f"The SIR model has {fitted.R0_in_words(lasts)}{plan}.", fitted.follows()
+
+
+# %%
+limit = """One set of rates cannot foresee another wave, so an R₀ under 1 does not show that an outbreak is over, and the
+    weights of a plan are a judgement and not prices."""
+on_your_counts(report, globals(), by_fit_and_plan, limit)
 
 # %% [markdown]
 # ## Exercises

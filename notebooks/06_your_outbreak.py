@@ -30,7 +30,7 @@ import numpy as np
 import pandas as pd
 
 from compendium import start
-from compendium.report import Plot, day, plain, reviewed_counts, say
+from compendium.report import Plot, YourCounts, day, plain, roughly, say
 from episolve import Flow, Model, simulate
 from episolve.infer import (
     backtest,
@@ -48,23 +48,25 @@ from episolve.solve import ControlProblem, SolverWarning, Steps, solve_by_transc
 # %% [markdown]
 # ## Parameters
 #
-# Give your file as `data`, and the `population` of its place. The other values suit COVID-19.
+# Give your file as `data`, and the `population` of its place. `since` and `until` choose the days. The other values suit
+# COVID-19.
 
 # %% tags=["parameters"]
-data: str = ""  # your own file of counts | - | file | setting
-region: str = ""  # the place to take from that file | - | - | setting
-columns: str = ""  # its headers, such as date:day,cases:total | - | - | setting
-date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | setting
-cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | setting
-decimal: str = ""  # its decimal mark, if the file does not show it | - | - | setting
-encoding: str = ""  # its encoding, such as cp1256 | - | - | setting
-sheet: str = ""  # its worksheet, or its table in a zip file | - | - | setting
-weeks: str = ""  # iso or american, for numbered weeks | - | - | setting
-gaps: str = ""  # unknown, pooled or zero: what became of absent days, if the file does not show it | - | - | setting
-negatives: str = ""  # corrections or unknown: what a negative count is, if the file does not show it | - | - | setting
-line_list: bool = False  # whether each row is one case | - | - | setting
-population: float = 6e6  # of the place; the default is Kurdistan's | people | [100, 1e10] | setting
-until: str = ""  # the last day to use, such as 2021-03-01 | - | - | setting
+data: str = ""  # your own file of counts | - | file | your counts
+population: float = 0  # of your place; 0 is not given | people | [0, 1e10] | your counts
+since: str = ""  # the first day to use, as year-month-day | - | date | your counts
+until: str = ""  # the last day to use | - | date | your counts
+region: str = ""  # the place to take from that file | - | - | your counts
+columns: str = ""  # its headers, such as date:day,cases:total | - | - | your counts
+date_order: str = ""  # dmy, mdy, ymd or ym, if the file does not show it | - | - | your counts
+cumulative: str = ""  # yes, no, restarts or revised, if the file does not show it | - | - | your counts
+decimal: str = ""  # its decimal mark, if the file does not show it | - | - | your counts
+encoding: str = ""  # its encoding, such as cp1256 | - | - | your counts
+sheet: str = ""  # its worksheet, or its table in a zip file | - | - | your counts
+weeks: str = ""  # iso or american, for numbered weeks | - | - | your counts
+gaps: str = ""  # unknown, pooled or zero: what became of absent days | - | - | your counts
+negatives: str = ""  # corrections or unknown: what a negative count is | - | - | your counts
+line_list: bool = False  # whether each row is one case | - | - | your counts
 mean_si: float = 4.7  # mean serial interval, and days infectious | days | (1, 30] | Nishiura and others 2020
 sd_si: float = 2.9  # its standard deviation | days | (0, 30] | Nishiura and others 2020
 fit_days: int = 189  # the SIR model is fitted to the last so many | days | [28, 2000] | setting
@@ -82,27 +84,16 @@ engine: str = "auto"  # integrator | - | {auto, heyoka, lsoda} | setting
 # %%
 report = start("06_your_outbreak", globals())
 report.parameter_table()
-skipped = {}
-
-
-def goes_ahead(step: str, obstacles: dict[str, bool]) -> bool:
-    """Whether nothing stands in the step's way; if something does, say the first."""
-    skipped.pop(step, None)
-    if reason := next((reason for reason, stands in obstacles.items() if stands), None):
-        skipped[step] = reason
-        say(f"**Skipped: {step}.** {reason}")
-    return reason is None
-
 
 # %% [markdown]
 # ## In three sentences
 
 # %%
-review = reviewed_counts(globals(), default="mohammed_appendix.csv", until=until)
-counts, reports, today = review.counts, review.reports, review.reports.index[-1]
-cases = review.cases[:today]
+yours = YourCounts(report, globals(), default="mohammed_appendix.csv")
+review, cases, today, goes_ahead = yours.review, yours.cases, yours.today, yours.goes_ahead
+counts, reports, so_far = review.counts, review.reports, yours.total.iloc[-1]
 place = counts.attrs["region"] or ("your counts" if data else "the Kurdistan Region")
-so_far = counts.attrs["backlog"].get("cases", 0) + counts["cases"].sum()
+people = yours.population = population or (0 if data else 6e6)  # the example's population is paper 04's
 Rt, weekly = review.Rt(mean_si, sd_si), cases.rolling(7).sum()
 
 # %%
@@ -126,7 +117,7 @@ faults = [
 ]
 faults += [f"a change in what is reported, on {day(date)}" for date in review.breaks[-3:]]
 wrong = f"In the file we found: {'; '.join(faults)}." if faults else "We found no gap, late report or correction."
-say(f"{shows} {sure} {wrong}")
+yours.conclude(shows, sure, wrong)
 
 # %%
 if doubt := review.doubt():
@@ -151,12 +142,8 @@ report.table("quality", pd.DataFrame(quality).rename_axis("measure"), decimals=0
 report.table("counts", counts, rows=0)
 report.table("adjusted", review.reasons.rename_axis("date").to_frame("reason"), rows=0)
 report.headline("cases", counts["cases"].sum(), "people")
-say(
-    f"We look at {plain(place)}, from {day(counts.index[0])} to {day(today)}, with a population of **{population:,.0f}**."
-)
-has_own_population = population != 6e6
-if data and not has_own_population:
-    say("That is the default. **If it is not yours, set `population`**: the fit and the schedule use it.")
+size = f"a population of **{people:,.0f}**" if people else "no `population`, which the fit and the schedule need"
+say(f"We look at {plain(place)}, from {day(counts.index[0])} to {day(today)}, with {size}.")
 
 
 # %%
@@ -225,18 +212,17 @@ recent = cases[max([cases.index[0], *review.breaks]) :][-fit_days:]
 recent = recent[(recent.rolling(7, min_periods=1).sum() >= 12).cummax()]  # from the first week with some cases
 fitted_reports = reports[reports.index.isin(recent.index)]
 immune = max(so_far - recent.sum(), 0)
-advice = "" if has_own_population else " If the default is not yours, set `population`."
 obstacles = {
     "It needs 28 days of like counts after a week with 12 cases.": recent.count() < 28,
     "The reports are too few for pieces of `piece_days`.": len(fitted_reports) < 2 * (len(recent) // piece_days + 1),
-    f"The cases exceed half the population, and this model lets nobody be infected twice.{advice}": so_far
-    > population / 2,
+    **yours.about_the_population,
+    "The cases exceed half the population, and this model lets nobody be infected twice.": so_far > people / 2,
 }
 if fitted := goes_ahead("SIR fit", obstacles):
     changes, gamma = list(recent.index[len(recent) % piece_days + piece_days :: piece_days]), 1 / mean_si
-    guess = {"beta": Steps([gamma] * (len(changes) + 1), changes), "gamma": gamma, "N": population}
-    begin = {"S": population - immune, "I": max(recent.iloc[:7].mean(), 1) / gamma, "R": immune}
-    free = {"beta": (0, 15 * gamma), "I": (0.01, population / 2)}
+    guess = {"beta": Steps([gamma] * (len(changes) + 1), changes), "gamma": gamma, "N": people}
+    begin = {"S": people - immune, "I": max(recent.iloc[:7].mean(), 1) / gamma, "R": immune}
+    free = {"beta": (0, 15 * gamma), "I": (0.01, people / 2)}
     observed = review.reported[["cases"]][recent.index[0] : today]
     found = fit(sir, observed, guess, begin, free, starts=1, totals=False, first_day=recent.index[0])
     model_a_day = expected_counts(sir, found.params, found.start, len(recent), first_day=found.first_day)["cases"]
@@ -258,7 +244,7 @@ if fitted:
 # %%
 if fitted:
     reported_a_day = fitted_reports["count"] / fitted_reports["days"]
-    by_day, threshold = pieces.reindex(recent.index, method="ffill"), {"no growth, N/S": population / course["S"]}
+    by_day, threshold = pieces.reindex(recent.index, method="ffill"), {"no growth, N/S": people / course["S"]}
     band = {"95% interval": (by_day["low"], by_day["high"])}
     report.figure(
         "fit",
@@ -275,8 +261,8 @@ if fitted:
 #
 # The forecast is the one that did best in the [overview](00_overview.ipynb): the renewal equation, with its growth
 # fading week by week. Its intervals come from its own errors on your earlier weeks and a fixed allowance, so they are wide on a
-# calm series. It extends the recent past and cannot see a turn coming. It takes no account of immunity, so it stops
-# before the week in which its interval could use up the people who are left.
+# calm series. It extends the recent past and cannot see a turn coming. It takes no account of immunity, so if you
+# give a `population`, it stops before the week in which its interval could use up the people who are left.
 
 # %%
 fading_renewal = partial(renewal_forecast, mean_si=mean_si, sd_si=sd_si, damping=0.4)
@@ -299,8 +285,8 @@ if forecasting := goes_ahead("forecast", obstacles):
         other = fading_renewal(review.cases_of("on course").to_frame("cases"), 4) / ahead["q0.5"]
         ahead["q0.025"] *= other.clip(upper=1)
         ahead["q0.975"] *= other.clip(lower=1)
-    ahead = ahead[ahead["q0.975"].cumsum() <= population - so_far]
-    forecasting = goes_ahead("forecast", {f"Its interval exceeds the people who are left.{advice}": ahead.empty})
+    ahead = ahead[ahead["q0.975"].cumsum() <= (people or np.inf) - so_far]
+    forecasting = goes_ahead("forecast", {"Its interval exceeds the people who are left.": ahead.empty})
 
 # %%
 if forecasting:
@@ -352,7 +338,7 @@ if fitted:
     now = course.iloc[-1][["S", "I", "R"]].to_dict()
     obstacles["The counts do not determine the last transmission rate."] = bool(pieces["withheld"].iloc[-1])
     obstacles["Under one person is still infectious."] = now["I"] < 1
-    is_rising = trend == "rising" and found.params["beta"].values[-1] * now["S"] > gamma * population
+    is_rising = trend == "rising" and found.params["beta"].values[-1] * now["S"] > gamma * people
     obstacles["Cases are not clearly rising, so this model does not call for a campaign."] = not is_rising
     explained = 1 - ((reported_a_day - model_a_day) ** 2).mean() / (reported_a_day.var(ddof=0) or np.nan)
     obstacles["The model does not suit these counts: a level line is as near to them."] = not explained > 0
@@ -360,13 +346,13 @@ if planning := goes_ahead("vaccination schedule", obstacles):
     values = {
         "beta": found.params["beta"].values[-1],
         "gamma": gamma,
-        "N": population,
+        "N": people,
         "tau": tau,
         "rho": rho,
         "D1": D1,
         "D2": D2,
     }
-    limits = ["S", f"{dose_cap * population} - u * S"]
+    limits = ["S", f"{dose_cap * people} - u * S"]
     problem = ControlProblem(vaccinated, values, now, "D1 * I + D2 / 2 * u**2", plan_days, nonnegative=limits)
     with warnings.catch_warnings(action="ignore", category=SolverWarning):  # we act on its doubts ourselves
         best = solve_by_transcription(problem, tolerance=1e-9)
@@ -389,16 +375,14 @@ if planning:
     caption = "The doses come early, and the two curves part only after the delay."
     report.figure("schedule", f"The optimal vaccination: {place}", *panels, caption=caption)
     report.headline("infectious days averted", averted, "%")
-    given = float(f"{doses.iloc[:-1].sum():.2g}")
     say(
-        f"The schedule gives about {given:,.0f} doses in {plan_days} days, and averts {averted:.0f}% of the infectious days."
+        f"The schedule gives about {roughly(doses.iloc[:-1].sum())} doses in {plan_days} days, and averts {averted:.0f}% of the infectious days."
     )
 
 # %% [markdown]
 # ## What was skipped
 
 # %%
-left_out = pd.DataFrame(skipped.items(), columns=["step", "reason"])
-report.table("skipped", left_out, rows=None if skipped else 0, caption="What these counts cannot support.")
-say(f"Steps skipped: {len(skipped)}.")
-report.compare()
+say(f"Steps skipped: {yours.list_skipped()}.")
+if not data:
+    report.compare()

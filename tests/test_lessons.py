@@ -10,7 +10,7 @@ from zipfile import ZipFile
 import pandas as pd
 import pytest
 
-from compendium.project.cells import AUDIT, LESSON, parts_of
+from compendium.project.cells import AUDIT, LESSON, YOUR_COUNTS, parts_of
 from compendium.project.notebooks import all_notebooks
 from compendium.project.sharing import lay_out, shared_files
 from compendium.report.solutions import global_names
@@ -82,7 +82,7 @@ def is_folded(cell):
 @of_each_paper
 def test_a_notebook_has_its_picture_and_then_the_lesson_the_audit_and_the_exercises(paper):
     cells = executed(paper)["cells"]
-    assert list(dict.fromkeys(parts_of(cells))) == ["", LESSON, AUDIT, "## Exercises"]
+    assert list(dict.fromkeys(parts_of(cells))) == ["", LESSON, AUDIT, YOUR_COUNTS, "## Exercises"]
     assert (PUBLISHED / re.search(r"!\[.+?\]\(../figures/(.+?)\)", text_of(cells[:1]), re.S)[1]).is_file()
     assert "model" in part(paper, LESSON, "code")[0]["metadata"]["tags"]
     assert all(map(is_folded, part(paper, "", "code") + part(paper, AUDIT, "code")))

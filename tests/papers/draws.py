@@ -50,7 +50,7 @@ def draw(notebook, seed):
     random, sliders = np.random.default_rng([int(notebook.name[:2]), seed]), slider_ends(notebook)
     declared = notebook.baseline_parameters.values()
     usable = [each for each in declared if each.allowed != "-" or each.type == "bool"]
-    usable = [each for each in usable if each.name not in READ_BY_LIBRARY]
+    usable = [each for each in usable if each.name not in READ_BY_LIBRARY and not each.is_for_counts]
     chosen = {}
     for k in random.choice(len(usable), min(random.integers(1, 6), len(usable)), replace=False):
         if values := [value for value in candidates(usable[k], sliders, random) if is_allowed(usable[k], value)]:

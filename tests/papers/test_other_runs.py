@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from compendium.project.declaration import FILE_OPTIONS
+from compendium.project.declaration import READ_BY_LIBRARY
 from compendium.project.notebooks import all_notebooks
 from models import ROOT
 from toy_project import compendium
@@ -37,7 +37,7 @@ def doubling_every_20_days(days):
 @pytest.mark.parametrize("notebook", all_notebooks(ROOT), ids=lambda notebook: notebook.name)
 def test_no_parameter_is_left_unused(notebook):
     code = re.sub(r"#.*|^\w+: \w+ = .*", "", notebook.source.read_text(encoding="utf-8"), flags=re.M)
-    assert set(notebook.parameters) - set(re.findall(r"\w+", code)) <= {"engine", *FILE_OPTIONS}
+    assert set(notebook.parameters) - set(re.findall(r"\w+", code)) <= {*READ_BY_LIBRARY}
 
 
 def test_another_parameter_drives_the_results_and_voids_the_claims(tmp_path):
@@ -78,7 +78,7 @@ def test_your_outbreak_reads_a_low_last_report_both_ways_and_fits_weekly_totals(
     weeks = np.random.default_rng(0).poisson(700 * 1.1 ** np.arange(16)) * np.r_[np.ones(15), 0.4]
     counts = np.zeros(112, int)
     counts[6::7] = weeks
-    out = run(tmp_path, "06", *write_counts(tmp_path, counts))
+    out = run(tmp_path, "06", *write_counts(tmp_path, counts), "population=1e7")
     as_reported, on_course = pd.read_csv(out / "extra_readings.csv")["mean"]
     assert as_reported < 1 < on_course
     assert pd.read_csv(out / "extra_forecast.csv")["high"][0] > weeks[-2]
@@ -89,17 +89,6 @@ def test_your_outbreak_says_what_it_skips(tmp_path):
     out = run(tmp_path, "06", *write_counts(tmp_path, [3, 9, 20, 25, 8, 2] + [0] * 15 + [1, 0, 2]))
     skipped = pd.read_csv(out / "extra_skipped.csv")["step"].tolist()
     assert skipped == ["doubling time", "Rt", "SIR fit", "forecast", "backtest", "vaccination schedule"]
-
-
-@pytest.mark.parametrize(("number", "last_figure"), [("01", 15), ("02", 12), ("05", 7)])
-def test_a_papers_method_on_own_counts_makes_no_claims(tmp_path, number, last_figure):
-    random = np.random.default_rng(1)
-    weather = {name: random.integers(5, 60, 130) for name in ("humidity", "temp", "wind", "pressure")}
-    settings = ["bootstrap_samples=10", "tf=100"] if number == "05" else []
-    out = run(tmp_path, number, *write_counts(tmp_path, doubling_every_20_days(130), **weather), *settings)
-    assert len(list(out.glob("fig_*.png"))) == last_figure
-    assert not (out / "claims.csv").exists()
-    assert any("2023-" in file.read_text(encoding="utf-8") for file in out.glob("fig_*.csv"))
 
 
 def test_your_outbreak_withholds_what_the_counts_do_not_determine(tmp_path):

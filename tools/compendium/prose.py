@@ -15,6 +15,11 @@ def day(date: Any) -> str:
     )  # not %B, which follows the locale
 
 
+def roughly(count: float) -> str:
+    """A `count` to two digits, as 3,500,000. It is for a number that is not known better."""
+    return f"{float(f'{count:.2g}'):z,.0f}"
+
+
 def plain(text: object) -> str:
     """A user's `text` made safe for `say`: no markup, link or mathematics can come of it."""
     # A dollar in an element of its own cannot pair with another.

@@ -10,6 +10,7 @@ from compendium.project.errors import CompendiumError
 
 OPENING = re.compile(r"""^\w+ = (?:compendium\.)?start\(\s*["']([^"']+)["']""", re.M)
 LESSON, AUDIT, EXERCISES = "## The lesson", "## The paper, checked", "## Exercises"
+YOUR_COUNTS = "## On your counts"
 OURS = frozenset({"exercise", "solution"})
 KERNELSPEC = {"display_name": "Python 3", "language": "python", "name": "python3"}
 # As in notebooks/jupytext.toml. Jupytext would add them to a notebook that lacks them.

@@ -77,8 +77,8 @@ def rows_by(key: str, file: Path | None) -> dict[str, dict[str, str]]:
     return {row[key]: row for row in named if key in row}
 
 
-def as_shown(text: str) -> str:
-    return _text(_value(text))
+def as_shown(text: str, digits: int = 6) -> str:
+    return _text(_value(text), digits)
 
 
 def _value(text: str) -> Any:
@@ -92,7 +92,7 @@ def _unit(text: str) -> str:
     return "" if text == "-" else text
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, digits: int = 6) -> str:
     if isinstance(value, float):
-        return f"{value:,.0f}" if 1e5 <= abs(value) < 1e12 else f"{value:,.6g}"
+        return f"{value:,.0f}" if 10 ** (digits - 1) <= abs(value) < 1e12 else f"{value:,.{digits}g}"
     return "" if value is None else str(value)

@@ -34,7 +34,7 @@ FILE_OPTIONS = (
     "negatives",
     "line_list",
 )
-READ_BY_LIBRARY = ("engine", "data", *FILE_OPTIONS)
+READ_BY_LIBRARY = ("engine", "data", "since", "until", *FILE_OPTIONS)
 LIMITS: dict[str, tuple[Callable[[Any, Any], bool], Callable[..., Any]]] = {
     "above": (operator.gt, max),
     "at_least": (operator.ge, max),
@@ -65,7 +65,12 @@ class Parameter:
     @property
     def is_setting(self) -> bool:
         """A setting (engine, seed, sample size) can change while the claims still test the paper."""
-        return self.source == "setting"
+        return self.source == "setting" or self.is_for_counts
+
+    @property
+    def is_for_counts(self) -> bool:
+        """Whether only the section on a user's own counts reads it."""
+        return self.source == "your counts"
 
     def check(self, given: object) -> Value:
         """`given` as this parameter's type, or an error that names the parameter."""

@@ -100,6 +100,11 @@ class Notebook:
         """The parameters with their published values, whatever was edited."""
         return self._declared(self.baseline_text)
 
+    @property
+    def takes_counts(self) -> bool:
+        """Whether it runs its method on a user's file, `data`, apart from anything that it has of a paper's."""
+        return "data" in (declared := self.parameters) and declared["data"].is_for_counts
+
     def _declared(self, text: str) -> dict[str, Parameter]:
         refuse_misspelt(text, self.published_values)
         return parse_cell(parameters_cell(text))

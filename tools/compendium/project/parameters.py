@@ -6,7 +6,7 @@ from typing import Any
 from compendium.project.declaration import READ_BY_LIBRARY, Parameter, Value, briefly, same_value
 from compendium.project.errors import ParameterError, suggestion
 from compendium.project.misspellings import assigned_names, is_added_in_a_copy
-from compendium.project.notebooks import Notebook
+from compendium.project.notebooks import Notebook, all_notebooks
 from compendium.project.paths import project_root
 
 
@@ -50,5 +50,8 @@ def check_values(given: Mapping[str, object], declared: Mapping[str, Parameter])
 
 def check_names(names: Iterable[str], declared: Mapping[str, Parameter]) -> None:
     for name in names:
+        if name == "data" and name not in declared:
+            others = ", ".join(each.name[:2] for each in all_notebooks(project_root()) if each.takes_counts)
+            raise ParameterError(f"This notebook has no use for counts as `data`. These take them: {others or 'none'}.")
         if name not in declared:
             raise ParameterError(f"There is no parameter {name!r}. {suggestion(name, declared)}")

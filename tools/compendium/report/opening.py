@@ -26,6 +26,8 @@ def start(name: str, namespace: dict[str, Any]) -> Report:
         raise ParameterError(set_by_a_cell(list(changed)))
     if is_interactive() and not is_published:  # it runs as it is written, whether or not that has been saved
         changed = {}
+    if notebook.role == "tool" and namespace.get("data") and notebook.takes_counts:  # nothing in it is a paper's
+        changed = {}
     parameters = LiveParameters(notebook, namespace)
     clear(folder := output_folder(name))
     report = Report(folder, changed, is_interactive(), in_force=parameters)

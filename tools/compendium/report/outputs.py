@@ -119,12 +119,12 @@ class Report:
         show(table.iloc[:rows], digits, decimals=decimals, caption=" ".join(sentences), marks=marks)
 
     def parameter_table(self) -> None:
-        """Show the values in force as one table. The options for reading a user's file are left out."""
+        """Show the values in force as one table. Those that are only for a user's own counts are left out."""
         declared = self._parameters.declared if self._parameters else {}
         values = self.parameters
         rows = []
         for name, each in declared.items():
-            if name not in READ_BY_LIBRARY:
+            if name not in READ_BY_LIBRARY and not each.is_for_counts:
                 letter = symbol(name) if len(name) < 2 or symbol(name) != name else ""
                 rows.append((letter, name, each.meaning, values[name], each.unit.strip("-"), each.source))
         columns = ["symbol", "name in the code", "meaning", "value", "unit", "source"]

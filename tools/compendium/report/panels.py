@@ -134,6 +134,7 @@ class Plot(Standalone):
         columns = getattr(axes.get_gridspec(), "ncols", 1)
         if any(isinstance(series.index, pd.DatetimeIndex) for _, series in self.numbers()):
             dates = mdates.AutoDateLocator(minticks=2 if columns > 1 else 4, maxticks={1: 10, 2: 7}.get(columns, 5))
+            dates.interval_multiples = np.ptp(axes.get_xlim()) > 45  # or the 29th stands beside the 1st
             axes.xaxis.set_major_locator(dates)
             axes.xaxis.set_major_locator(FixedLocator(dates()))  # or they are worked out a dozen times
             axes.xaxis.set_major_formatter(mdates.ConciseDateFormatter(dates, **_DATE_FORMATS))

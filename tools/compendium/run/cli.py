@@ -132,7 +132,8 @@ def _experiment(options: argparse.Namespace, rest: list[str]) -> None:
         from compendium.run.sweep import sweep
 
         out = sweep(notebook, given, out, options.jobs)
-    print(f"The outputs are in {out}")
+    shown = out.relative_to(Path.cwd()) if out.is_relative_to(Path.cwd()) else out
+    print("The outputs are in", shown, sep=" " if len(str(shown)) < 90 else "\n")
 
 
 def _put_back(options: argparse.Namespace, _: list[str]) -> None:

@@ -8,15 +8,17 @@ from typing import Any
 
 from nbformat import NotebookNode
 
+from compendium.project.cells import parameters_cell
 from compendium.project.comparison import RESULTS, beside_the_paper, saved_edits
-from compendium.project.declaration import Parameter, Value, input_files
+from compendium.project.declaration import Parameter, Value, input_files, parse_cell
 from compendium.project.errors import CompendiumError, NotebookError
 from compendium.project.files import checksum, digest
 from compendium.project.notebooks import Notebook
+from compendium.project.own_section import on_your_counts
 from compendium.project.parameters import check_values, departures, describe_changes
 from compendium.project.paths import runs_folder
 from compendium.project.provenance import data_checksums, environment, papers_digest
-from compendium.run import comparison_page, document, inside, outputs
+from compendium.run import comparison_page, document, findings, inside, outputs
 from compendium.run.execute import execute
 from compendium.run.workers import Job, Workers
 from compendium.run.writer import writer_at
@@ -34,6 +36,10 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
     with Workers(1) as workers:
         future = workers.submit(notebook.name, lambda job: _run_aloud(notebook, values, out, workers, job))
         future.result()
+    if _is_on_your_counts(notebook, values):
+        used = _used(notebook, values)
+        print(findings.as_text(out, [name for name in values if name not in used]), end="\n\n")
+        return out
     rows = beside_the_paper(notebook, in_force, out, saved_edits(notebook))
     is_judged = bool(notebook.output(RESULTS)) and (out / RESULTS).exists()
     print(comparison_page.as_text(rows, is_judged), end="\n\n")
@@ -47,6 +53,21 @@ def run(notebook: Notebook, given: Mapping[str, object], out: Path | None = None
 
 def _in_force(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Value]:
     return {name: values.get(name, parameter.default) for name, parameter in notebook.parameters.items()}
+
+
+def _is_on_your_counts(notebook: Notebook, values: Mapping[str, Value]) -> bool:
+    return notebook.takes_counts and bool(_in_force(notebook, values)["data"])
+
+
+def _text(notebook: Notebook, values: Mapping[str, Value]) -> str:
+    """What a run with these `values` executes."""
+    return on_your_counts(notebook.text, notebook.name) if _is_on_your_counts(notebook, values) else notebook.text
+
+
+def _used(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Value]:
+    """The values in force of the parameters that such a run has."""
+    declared = parse_cell(parameters_cell(_text(notebook, values)))
+    return {name: value for name, value in _in_force(notebook, values).items() if name in declared}
 
 
 def _run_aloud(notebook: Notebook, values: dict[str, Value], out: Path, workers: Workers, job: Job) -> None:
@@ -76,7 +97,7 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
         contents, staged = describe(notebook, values), writer.scratch()
         executed = _executed(notebook, values, staged, job)
         contents["inputs"] |= {name: checksum(notebook.root / name) for name in inside.data_read(staged)}
-        if compared:
+        if compared and not _is_on_your_counts(notebook, values):
             rows = beside_the_paper(notebook, _in_force(notebook, values), staged, saved_edits(notebook))
             comparison_page.write(notebook, rows, staged, executed)
         document.write(executed, staged / notebook.executed.name)
@@ -84,20 +105,21 @@ def run_into(notebook: Notebook, values: dict[str, Value], out: Path, job: Job, 
 
 
 def _executed(notebook: Notebook, values: dict[str, Value], out: Path, job: Job) -> NotebookNode:
+    used = _used(notebook, values)
     try:
         return execute(
             notebook.source,
             out,
             root=notebook.root,
             folder=Path.cwd(),
-            parameters=values,
+            parameters={name: value for name, value in values.items() if name in used},
             variables=inside.watching(out),
             job=job,
-            text=notebook.text,
+            text=_text(notebook, values),
         )
     except NotebookError as error:
         declared = notebook.baseline_parameters
-        changed = departures(_in_force(notebook, values), {name: each.default for name, each in declared.items()})
+        changed = departures(used, {name: each.default for name, each in declared.items()})
         error.add("" if job.stopped else describe_changes(changed, declared))
         raise
 
@@ -109,7 +131,7 @@ def describe(notebook: Notebook, values: Mapping[str, Value]) -> dict[str, Any]:
     record = {"inputs": inputs, "data": digest([data_checksums(notebook), papers_digest(notebook)])}
     record |= {"baseline": digest(notebook.published_values), **environment()}
     # JSON has no infinity.
-    parameters = {k: str(v) if v in (math.inf, -math.inf) else v for k, v in _in_force(notebook, values).items()}
+    parameters = {k: str(v) if v in (math.inf, -math.inf) else v for k, v in _used(notebook, values).items()}
     return {"notebook": notebook.name, "parameters": parameters, **record}
 
 

@@ -53,7 +53,8 @@ def draw(
                 number = lines.index(line)
                 look: Any = {"color": f"C{number}", "marker": MARKERS[number % len(MARKERS)]}
                 (handles[line],) = axes.plot(xs, [points[x] for x in xs], ls="-" if across in numeric else "", **look)
-            if across in numeric and math.isfinite(paper := _number(str(declared[across].default))):
+            paper = math.nan if declared[across].is_for_counts else _number(str(declared[across].default))
+            if across in numeric and math.isfinite(paper):
                 handles["the paper's value"] = axes.axvline(paper, color="black", linestyle=":", linewidth=1)
             axes.set_title(textwrap.fill(title, 42), fontsize="medium")
             axes.set_xlabel(_with_unit(across, declared[across].unit))

@@ -30,11 +30,18 @@ def own_counts(namespace: Mapping[str, Any], extra: Sequence[str] = (), default:
 
 
 def reviewed_counts(
-    namespace: Mapping[str, Any], extra: Sequence[str] = (), default: str = "", until: str = ""
+    namespace: Mapping[str, Any],
+    extra: Sequence[str] = (),
+    default: str = "",
+    until: str = "",
+    *,
+    since: str = "",
+    if_present: Sequence[str] = (),
 ) -> Review:
     """As `own_counts`, but it shows nothing, and returns the review with what was adjusted and why.
 
-    `namespace`, `extra` and `default` are as there. `until` is the last day to take, as 2021-03-31.
+    `namespace`, `extra` and `default` are as there. `since` and `until` are the first and the last day to take, as
+    2021-03-31. Earlier counts then go to attrs["backlog"]. `if_present` is as `extra`, for columns that may be absent.
     """
     files = namespace["data"] or project_root() / "data" / default
     if isinstance(files, str) and all(file.is_file() for file in input_files(files)):
@@ -42,10 +49,20 @@ def reviewed_counts(
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CaseFileWarning)  # the report below holds the same
         options = {name: namespace[name] for name in FILE_OPTIONS if name in namespace}
-        reported = read_cases(files, extra=extra, until=until, **options)
-    if not reported["cases"].sum() > reported.attrs["backlog"].get("cases", 0):
-        raise CaseFileError("The file has no new cases, so there is nothing to analyse. Check region and columns.")
-    return Review.of(reported)
+        whole = read_cases(files, extra=extra, until=until, if_present=if_present, **options)
+    if since and pd.Timestamp(since) > whole.index[-1]:
+        raise CaseFileError(
+            f"since is {since!r}. Give a day from {whole.index[0]:%Y-%m-%d} to {whole.index[-1]:%Y-%m-%d}."
+        )
+    reported, earlier = whole[since or None :], whole[whole.index < (since or whole.index[0])]
+    backlog = {} if earlier["cases"].count() else whole.attrs["backlog"]
+    if not reported["cases"].sum() > backlog.get("cases", 0):
+        advice = "Check region and columns, and any since or until."
+        raise CaseFileError(f"The file has no new cases, so there is nothing to analyse. {advice}")
+    review = Review.of(reported)
+    if since:
+        review.counts.attrs["backlog"] = (whole.sum() - review.counts.sum())[whole.attrs["measures"]].round().to_dict()
+    return review
 
 
 def running_totals(counts: pd.DataFrame, closes_after: int = 14) -> pd.DataFrame:
