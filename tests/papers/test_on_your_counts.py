@@ -16,6 +16,7 @@ from compendium.project.cells import YOUR_COUNTS, as_document, parts_of
 from compendium.project.notebooks import find_notebook
 from compendium.project.own_section import on_your_counts
 from models import PUBLISHED, ROOT
+from notebook_checks import folder_differences, run_notebook
 from toy_project import compendium
 
 long = pytest.mark.long
@@ -213,3 +214,15 @@ def test_02_finds_the_weather_that_moves_the_cases_and_no_other(tmp_path):
     found = run(tmp_path, "02", table)
     assert found.headlines.filter(like="without").index.tolist() == ["your cases without wind"]
     assert "go with the wind more" in found.sentences[0]
+
+
+@long
+@pytest.mark.parametrize("number", PAPERS)
+def test_the_whole_notebook_keeps_the_papers_results_and_gives_the_same_for_the_counts(analysed, tmp_path, number):
+    """As in JupyterLab, where every cell runs."""
+    notebook, alone = find_notebook(ROOT, number), analysed(number, "rising")
+    supply = {"doses_a_day": DOSES} if number == "05" else {}
+    run_notebook(notebook.source, tmp_path, data=str(alone.out.parent / "counts.csv"), population=PEOPLE, **supply)
+    assert pd.read_csv(tmp_path / "extra_sentences.csv")["sentence"].tolist() == alone.sentences
+    moved = folder_differences(tmp_path, PUBLISHED / notebook.name)
+    assert [line for line in moved if not re.match("extra_(your_|sentences|skipped|summary)", line)] == []
