@@ -18,8 +18,8 @@
 # that we could not find. But a student has more to learn from the models themselves. In three of them, people appear
 # from nowhere, fall ill without contact, or die at rates that nobody saw. A few quick checks find such faults, and we
 # run them below. A faulty model's curve can still look like the counts, so a good fit is weak evidence. Two papers
-# forecast with constant rates. One had the season of the first peak right, but was 55 times the reported cases, and
-# neither foresaw a later wave.
+# forecast with constant rates. One had the season of the first peak right, but was 55 times the highest count of active
+# cases, and neither foresaw a later wave.
 
 # %% tags=["folded"]
 import textwrap
@@ -80,7 +80,7 @@ def dated(stem: str) -> dict[str, pd.DataFrame]:
 counts = dated("extra_counts")
 national = pd.concat([counts["01"], counts["05"]])
 Rt = reproduction_number(national["cases"], mean_si, sd_si)
-report.table("national", national.assign(Rt=Rt["mean"]), rows=0)
+report.table("national", national.assign(Rt=Rt["mean"]), rows=0, note="Iraq's daily counts, and their Rt.")
 say(
     f"The series runs from {day(national.index[0])} to {day(national.index[-1])}: {len(national)} days and"
     f" {national['cases'].sum():,.0f} cases."
@@ -176,8 +176,12 @@ of_recursion = [
 ]
 rows = [("passes" if row[0] else "fails", row[1]) if row else ("does not apply", "") for row in of_recursion]
 checked["02"] = pd.DataFrame(rows, checked["01"].index, checked["01"].columns)
+for number in ("04", "05"):  # neither paper says which of its curves it sets against the daily cases
+    checked[number].loc["Like is fitted to like", "evidence"] += (
+        ". That is our reading, since the paper does not say so"
+    )
 checked = pd.concat(dict(sorted(checked.items())), names=["paper"])
-report.table("checks", checked, rows=0)
+report.table("checks", checked, rows=0, note="The six checks of each paper's model, with their evidence.")
 
 # %%
 lessons = [
@@ -191,7 +195,8 @@ lessons = [
 signs = {"passes": "✓ passes", "fails": "**✗ fails**", "does not apply": "does not apply", "cannot tell": "cannot tell"}
 grid = ["| Check | 01 | 02 | 03 | 04 | 05 |", "|---|---|---|---|---|---|"]
 for (check, row), lesson in zip(checked.groupby("check", sort=False), lessons, strict=True):
-    grid.append(f"| {check} | " + " | ".join(f"[{signs[result]}]({lesson})" for result in row["result"]) + " |")
+    marks = row["result"].map(signs) + np.where(row["evidence"].str.contains("our reading"), ", as we read it", "")
+    grid.append(f"| {check} | " + " | ".join(f"[{mark}]({lesson})" for mark in marks) + " |")
 failures = checked.query("result == 'fails'")["evidence"]
 reasons = [f"- In paper {number}, {evidence}." for (number, _), evidence in failures.items()]
 display(Markdown("\n".join([*grid, "", "These are the reasons for the failures.", "", *reasons])))
@@ -379,8 +384,8 @@ def least_squares_sir(past: pd.DataFrame, weeks: int, window: int) -> np.ndarray
 # trend** carries last week's growth on, but lets it fade. **Our ensemble** is a renewal forecast whose growth fades
 # too, blended with the damped trend.
 #
-# Every method gets its intervals in the same way, from its own errors in earlier weeks plus a fixed allowance. We
-# judge a forecast by its *interval score*. That grows when the forecast misses, and also when its interval is wide,
+# Every method gets its intervals in the same way, from its own errors in earlier weeks. A calm spell would then shut an
+# interval, so we always count one made-up error among them: a factor of 1.35 for each week ahead. We judge a forecast by its *interval score*. That grows when the forecast misses, and also when its interval is wide,
 # so lower is better. Every setting is chosen on the counts of 2020 alone, by the score one and two weeks ahead.
 
 
@@ -435,8 +440,10 @@ forecasts = backtest(series, {baseline: same_as_last_week} | chosen, sundays, me
 in_2020 = forecasts["origin"].dt.year == 2020
 groups = {"2020": forecasts[in_2020], "later": forecasts[~in_2020], "all": forecasts}
 scores = pd.concat({name: score_forecasts(rows, baseline) for name, rows in groups.items()}, names=["Sundays"])
-report.table("forecasts", forecasts, rows=0)
-report.table("scores", scores, rows=0)
+report.table(
+    "forecasts", forecasts, rows=0, note="Every forecast of every method, as quantiles, beside the cases that came."
+)
+report.table("scores", scores, rows=0, note="Each method's error, score and coverage, by weeks ahead.")
 report.table(
     "later_scores",
     scores.loc["later"][["relative error", "relative score", "50% coverage", "95% coverage"]],
@@ -509,7 +516,9 @@ say(f"""Over all {origins} Sundays, "same as last week" misses by
     {three("all", baseline, "error", ",.0f")} cases at one, two and four weeks.
     The ensemble's relative score is {three("all", "ensemble", "relative score")} over all of them, and
     {three("later", "ensemble", "relative score")} on the later ones. There the two papers' recipes beat the baseline at
-    {beaten} of their six horizons.""")
+    {beaten} of their six horizons. The ensemble's 95% intervals held {three("later", "ensemble", "95% coverage", ".0%")} of the later
+    counts, and its 50% intervals held {three("later", "ensemble", "50% coverage", ".0%")}.
+    {report.of_the_paper("So the inner ones are too narrow, most of all beyond the first week.")}""")
 
 # %%
 report.compare()

@@ -26,9 +26,12 @@
 # The dots are the people who were reported ill at one time. The lines are our runs of the paper's rates from April
 # (orange) and from June (blue); it does not say which its forecast uses. Each grid line is ten times the one below it.
 #
-# The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
-# checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
-# imports and the paper's values. To try another value, open the second one, change it, and run the notebook again.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. The folded cells below hold the imports
+# and the paper's values. In JupyterLab you can change a value there, and run the notebook again.
+
+# %% [markdown] tags=["not-in-handout"]
+# After the lesson come [The paper, checked](#The-paper,-checked), which opens with an [index](#Index) of the paper, and
+# then the [exercises](#Exercises).
 
 # %% tags=["folded"]
 from functools import partial
@@ -218,8 +221,10 @@ reported_active = (iraq["cases"] - removed_each_day).cumsum()
 # second folded cell at the top has the paper's values for it: the doubling time `Td_3` is 10 days, the removal rate
 # `gamma_3` is 0.106 a day, and `I0_3` = 3,644 people are ill at the start. `N` is Iraq's population of 40 million.
 #
-# The paper gets $\beta$ from these in a slightly different way, and then adjusts both rates to the counts. Our run of
-# those rates is the blue curve in the opening picture. We keep to the formulas above, and run the model for a year.
+# The paper gets $\beta$ from these by another formula, which gives a larger $\mathcal R_0$: 1.92 where ours gives 1.65.
+# Its model then doubles in 7 days and not in 10, and peaks at 5.6 million. It goes on to adjust both rates to the
+# counts, which brings the peak back to 3.7 million. That run is the blue curve in the opening picture. We keep to the
+# formulas above, and run the model for a year.
 
 # %%
 june_rates = rates_for(Td_3, gamma_3, N)
@@ -229,7 +234,7 @@ what_came = reported_active["2020-06-02":"2021-06-02"]
 
 in_june = Plot("active cases", {"model": year_ahead[:25]}, {"reported": what_came[:25]}, title="(a) June 2020")
 all_year = Plot("active cases", {"model": year_ahead}, {"reported": what_came}, title="(b) The next year", log=True)
-caption = "The model is near the counts of June, and then leaves them far behind. Each grid line of (b) is ten times the last."
+caption = "The model is up to 30% under the counts of June, and then rises far above them. Each grid line of (b) is ten times the last."
 report.figure("from_doubling", f"A forecast from a doubling time of {Td_3:g} days", in_june, all_year, caption=caption)
 
 # %% [markdown]
@@ -279,35 +284,46 @@ show(peaks_by_length, decimals=0, caption="The same doubling time, with five rem
 # 2. **Most infections were never reported.** Then $S$ fell much faster than the counts suggest, and the wave turned
 #   because it really did run short of susceptible people.
 #
-# One model can hold both ideas. Write $b = \beta N$ for the people that one case infects a day at the start. Suppose
-# that one infection in $m$ is reported, and let $S$ and $I$ be the true numbers divided by $m$, so that $I$ is what we
-# count. The true infections of a day are $(b/N)(mS)(mI)$. Dividing that by $m$ gives $b\,S\,I / (N/m)$. So the counts
-# behave as if the country had only $N/m$ people.
-#
-# To *fit* a model is to search for the values that bring its curve nearest to the counts. We give `fit` the counts from
-# June to December, a first guess of each value, and the lowest and highest value of each unknown. The `poisson` loss
-# measures a miss in a way that allows larger misses on larger counts, and `starts=1` searches from our guess alone.
+# To test a suspect, we *fit* a model: we search for the values that bring its curve nearest to the counts. Start with
+# the plain SIR model. Write $b = \beta N$ for the people that one case infects a day at the start. We give `fit` the
+# active cases and the daily removals from June to December, a first guess of each value, and the lowest and highest
+# value of each unknown.
 
 # %%
-scaled = Model(Flow("S", "I", "b * S * I / (N / m)"), recovery)
-scaled = scaled.counting(removed=recovery.rate)  # adds a count of the people who are removed each day
+by_head = Model(Flow("S", "I", "b * S * I / N"), recovery)
+by_head = by_head.counting(removed=recovery.rate)  # adds a count of the people who are removed each day
 second_half = pd.DataFrame({"I": reported_active, "removed": removed_each_day})["2020-06-02":"2020-12-31"]
 
-guess = {"b": 0.1, "gamma": 0.06, "m": 1, "N": N}
-first_people = {"S": "N / m", "I": 5_000}  # a starting value may be a formula
+guess = {"b": 0.1, "gamma": 0.06, "N": N}
 unknowns = {"b": (0, 1), "gamma": (0, 1), "I": (1, 100_000)}  # here "I" is the starting value of I
+plain_fit = fit(by_head, second_half, guess, {"S": N, "I": 5_000}, unknowns, loss="poisson", starts=1)
+
+panel = Plot("active cases", {"the best constant rates": plain_fit.fitted["I"]}, {"reported": second_half["I"]})
+report.figure("plain_fit", "One plain fit", panel, height=3, caption="No constant rates give a wave that is so small.")
 
 # %% [markdown]
-# In the first story every infection is reported, and `Steps` lets $b$ take a new value each month. In the second, $b$
-# stays the same, and $m$ is one more unknown. In Python, `a | b` is the dictionary `a` with the entries of `b` put in.
+# The `poisson` loss measures a miss in a way that allows larger misses on larger counts, and `starts=1` searches from
+# our guess alone. The best fit still has no turn, since far too few people were reported ill for $S$ to run short.
+#
+# **The first suspect** needs only one change. `Steps` lets $b$ take a new value each month. In Python, `a | b` is the
+# dictionary `a` with the entries of `b` put in.
 
 # %%
 first_of_month = pd.date_range("2020-07-01", "2020-12-01", freq="MS")
-each_month = Steps([0.1] * 7, at=first_of_month)  # one value for June, and one from each of those six dates on
-less_contact = fit(scaled, second_half, guess | {"b": each_month}, first_people, unknowns, loss="poisson", starts=1)
+each_month = guess | {"b": Steps([0.1] * 7, at=first_of_month)}  # one value for June, and one from each of six dates on
+less_contact = fit(by_head, second_half, each_month, {"S": N, "I": 5_000}, unknowns, loss="poisson", starts=1)
 
+# %% [markdown]
+# **For the second suspect**, $b$ stays the same, but only one infection in $m$ is reported. Let $S$ and $I$ be the true
+# numbers divided by $m$, so that $I$ is what we count. The true infections of a day are $(b/N)(mS)(mI)$. Dividing that
+# by $m$ gives $b\,S\,I / (N/m)$. So the counts behave as if the country had only $N/m$ people, and $m$ is one more
+# unknown.
+
+# %%
+scaled = Model(Flow("S", "I", "b * S * I / (N / m)"), recovery).counting(removed=recovery.rate)
+fewer_people = {"S": "N / m", "I": 5_000}  # a starting value may be a formula
 with_m = unknowns | {"m": (1, 400)}
-unreported = fit(scaled, second_half, guess | {"m": 20}, first_people, with_m, loss="poisson", starts=1)
+unreported = fit(scaled, second_half, guess | {"m": 20}, fewer_people, with_m, loss="poisson", starts=1)
 
 
 # %%
@@ -318,7 +334,8 @@ def per_cent_infected(model: Model, found: Fit) -> pd.Series:
 
 stories = {"people met less": less_contact, f"1 infection in {unreported.params['m']:.0f} is reported": unreported}
 fitted = {name: found.fitted["I"] for name, found in stories.items()}
-ever_infected = {name: per_cent_infected(scaled, found) for name, found in stories.items()}
+shares = per_cent_infected(by_head, less_contact), per_cent_infected(scaled, unreported)
+ever_infected = dict(zip(stories, shares, strict=True))
 report.figure(
     "two_stories",
     "Two explanations of the same counts",
@@ -341,8 +358,8 @@ say(f"""The second fit starts from {unreported.start["I"]:,.0f} active cases, an
 # story cannot last unchanged, though. It allows no second wave, and Iraq had two more in 2021. So contact, immunity or
 # reporting must have changed by then.
 #
-# Other evidence can. A *serosurvey* tests people's blood for antibodies, which show a past infection, and so it
-# measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
+# To tell the two stories apart, we need evidence from outside the counts. A *serosurvey* tests people's blood for
+# antibodies, which show a past infection, and so it measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
 # and others, 2023](https://doi.org/10.3855/jidc.17518)). That is one city and a later time, but it is over ten times
 # the share of Iraq that had been reported ill by then. So under-reporting is very likely part of the answer, and "55
 # times too high" is only true of *reported* cases.
@@ -387,6 +404,14 @@ report.explore(
 # [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
 # figures, so we drew each figure from its caption.
 #
+# ### Index
+#
+# With the paper open, look up any of its equations, figures or tables here.
+
+# %%
+report.index()
+
+# %% [markdown]
 # ### The parameters
 #
 # The paper's figures use the rates that it prints. So the doubling times change the lesson and the table of the recipe,
@@ -428,7 +453,7 @@ papers_improved["gamma"] = [gamma_1_improved, gamma_2_improved, gamma_3_improved
 # %%
 totals = running_totals(iraq)
 active = totals["active"]
-report.table("counts", year_2020, rows=0)
+report.table("counts", year_2020, rows=0, note="Iraq's new cases, recoveries and deaths on each day of 2020.")
 
 # %%
 edges = pd.Timestamp(first_day) + pd.to_timedelta(np.cumsum([0, days_1, days_2, days_3]), unit="D")
@@ -463,21 +488,34 @@ claims.fold_details()
 # %% [markdown]
 # ### The paper's recipe
 #
-# The model is the lesson's, and is the paper's eqs 11, 20 and 21. Equation 2 divides the infection term by the
-# population $N$; here $\beta$ includes that.
+# The model is the lesson's. The paper first prints it with the infection divided by the population:
+#
+# $$\begin{aligned} N &= S + I + R && \text{(eq 1)} \\ dS/dt &= -\beta S I / N, \quad dI/dt = \beta S I / N - \gamma I,
+# \quad dR/dt = \gamma I && \text{(eq 2)} \end{aligned}$$
+#
+# Its formula for $\mathcal R_0$ and all its runs have a $\beta$ that already includes that division, and we follow
+# those. Solving the equation of $I$ while $S$ stays at $S_0$ gives its exponential growth.
 
 # %%
-S, I, β, γ = sp.symbols("S I beta gamma")
-growth = sp.expand(sir.equations["I"] / I).subs(S, sp.Symbol("N"))
+S, I, β, γ, t = sp.symbols("S I beta gamma t")
+per_case = sp.expand(sir.equations["I"] / I)
+growth, curve = per_case.subs(S, sp.Symbol("N")), sp.Function("I")
+early_on = sp.Eq(curve(t).diff(t), per_case.subs(S, sp.Symbol("S_0")) * curve(t))
+solved = sp.dsolve(early_on, ics={curve(0): sp.Symbol("I_0")}).rhs
+sides = {r"\mathcal R_0": (growth + γ) / γ, "dI/dt": per_case * I, "I(t)": solved}
+equations(
+    sides | {r"K = d \ln I / dt": (solved.diff(t) / solved).simplify()}, eq=["3", "6, without N", "7, without N", "5"]
+)
 
 # %% [markdown]
 # The paper gets $\mathcal R_0$ from the growth in another way than the lesson does. If each case made $\mathcal R_0$
 # new ones after exactly $1/\gamma$ days, cases would grow as $\mathcal R_0^{\gamma t}$. Setting that equal to $e^{Kt}$
 # gives
 #
-# $$K = \ln 2 / T_d \quad (8), \qquad \mathcal R_0 = e^{K/\gamma} \quad (10), \qquad \beta = \gamma \mathcal R_0 / N \quad (4).$$
+# $$\begin{aligned} K &= \ln 2 / T_d && \text{(eq 8)} \\ d \ln I / dt &= \gamma \ln \mathcal R_0 && \text{(eq 9)} \\
+# \mathcal R_0 &= e^{K/\gamma} && \text{(eq 10)} \\ \beta &= \gamma \mathcal R_0 / N && \text{(eq 4)} \end{aligned}$$
 #
-# We call these three steps the *recipe*. The SIR equations themselves give the smaller $1 + K/\gamma$; we return to
+# We call eqs 8, 10 and 4 the *recipe*. The SIR equations themselves give the smaller $1 + K/\gamma$; we return to
 # that under "What holds up".
 
 
@@ -524,9 +562,17 @@ claims.fold_details()
 # #### The removal rate
 #
 # In period 1 the paper takes $\gamma = 1/7$. Later it measures $\gamma$ as the sum of a fatality rate CER and a
-# recovery rate RR (eqs 13–19): the deaths or recoveries of a day, over the cases $T$ days before, averaged over the
-# period. We read that as a day's new deaths and recoveries over the active cases of $T$ = `lag_days` days earlier, and
-# test five other readings beside it.
+# recovery rate RR. Each is the deaths or recoveries of a day, over the cases $T$ days before, averaged over the period's
+# $n$ days:
+#
+# $$\begin{aligned} CER &= \text{deaths}(t) / \text{cases}(t - T) && \text{(eq 13)} \\
+# RR &= \text{recoveries}(t) / \text{cases}(t - T) && \text{(eq 14)} \\
+# CER_{\text{sum}} &= \textstyle\sum_t CER && \text{(eq 15)} \\ RR_{\text{sum}} &= \textstyle\sum_t RR && \text{(eq 16)} \\
+# CER_{\text{av}} &= CER_{\text{sum}} / n && \text{(eq 17)} \\ RR_{\text{av}} &= RR_{\text{sum}} / n && \text{(eq 18)} \\
+# \gamma &= CER_{\text{av}} + RR_{\text{av}} && \text{(eq 19)} \end{aligned}$$
+#
+# We read that as a day's new deaths and recoveries over the active cases of $T$ = `lag_days` days earlier, and test five
+# other readings beside it.
 
 # %%
 closed = totals[["deaths", "recovered"]].set_axis(["CER", "RR"], axis=1)
@@ -593,6 +639,13 @@ for k, row in stated.iterrows():
     claims.test({f"K_{k}": 0.69315 / row["Td"], f"R0_{k}": row["R0"], f"beta_{k}": row["beta"]})
 
 # %% [markdown]
+# These are the equations of $I$ that the recipe gives for the three periods. Those of $S$ and $R$ have the same terms.
+
+# %%
+slopes = {rf"dI_{k}/dt": sir.equations["I"].subs(dict(row[["beta", "gamma"]])).n(4) for k, row in stated.iterrows()}
+equations(slopes, eq=["11", "20", "21"])
+
+# %% [markdown]
 # The paper says that $\mathcal R_0$ rose in June. Does that depend on how the doubling time is measured? We leave
 # out the mean of the active cases' daily doubling times, since those are negative on the days when the active cases fall.
 
@@ -610,7 +663,7 @@ claims.fold_details()
 # The paper then moves $\beta$ and $\gamma$ until the curve is as near the counts $\hat I$ as it can be (eq 12, which is
 # printed without its square):
 #
-# $$s(\beta, \gamma) = \sum_i \big(I(t_i) - \hat I_i\big)^2 .$$
+# $$s(\beta, \gamma) = \sum_i \big(I(t_i) - \hat I_i\big)^2 \qquad \text{(eq 12, with the square)}$$
 #
 # We report the root of the mean square, RMSE, which is the typical miss in cases. The paper leaves one thing open. A
 # period's first count may belong to $t = 0$, the moment of the starting values, or to $t = 1$, a day later. We try
@@ -1030,7 +1083,7 @@ report.figure(
     profile_plot("(a) Loss of fit", "statistic", "likelihood ratio", levels={"95% limit": 3.84}, limits=(-0.5, 12)),
     profile_plot("(b) Best growth rate", "growth a day", "βS − γ, a day"),
     profile_plot("(c) Peak", "peak", "active cases", log=True),
-    caption="On the active cases alone, periods 2 and 3 fit equally well at any removal time that we tried (a) and keep their best"
+    caption="On the active cases alone, periods 2 and 3 fit equally well at any removal time from 2 to 28 days (a) and keep their best"
     " growth rate (b), yet their peaks move over thirtyfold (c). Period 1's peak fixes γ, but only because the paper puts 3,500 people at risk.",
 )
 
@@ -1103,6 +1156,13 @@ rival_fits.loc["reported"] = [np.nan, both["R"].iloc[-1], reported_peak]
 caption = "The fit that respects all the counts has the higher peak of the two, far above the reported one. Its γ is 0.070, where the paper has 0.106, because it does not divide by the cases of a week before."
 report.table("joint_rates", rival_fits.rename_axis("fit"), digits=3, caption=caption)
 
+# %%
+own_I = by_state["I"].iloc[:, 0][periods[3]]
+say(f"""Under “The removal rate”, the same day's CER and RR add up to {same_day.loc[periods[3]].mean().sum():.3f}, and this fit has
+    {joint["gamma"]:.3f}. The fit divides the removals by its own curve of $I$, and not by the reported active cases. Over the
+    period that curve is {own_I.sum() / active[periods[3]].sum():.0%} of the reported one, and the period's removals over its sum are
+    {removed.diff()[periods[3]].sum() / own_I.sum():.3f}. What is left comes from fitting the running total on every day, and not only on the last.""")
+
 # %% [markdown]
 # ##### The new cases for each active case fell
 #
@@ -1165,7 +1225,7 @@ for k in period:
     too_slow = "the measured removal rate is under a tenth of the growth rate"
     report.headline(f"R0 by the recipe, period {k}", by_recipe["R0"][k], if_blank=too_slow)
 windows = spans.assign(R0=stated["R0"]).rename("period {}".format).rename_axis("label")
-report.table("windows", windows, rows=0)
+report.table("windows", windows, rows=0, note="The days that the paper studies, for the overview's timeline.")
 
 # %%
 report.judge()
@@ -1221,8 +1281,9 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # is taken to last `mean_si` days.
 
 # %%
-early = Model(Flow(None, "I", "b * I"), Flow("I", None, "(RR + CER) * I"))  # S hardly changes within one period
-early = early.counting(cases="b * I", recovered="RR * I", deaths="CER * I")
+new_cases = Flow(None, "I", "b * I")  # S hardly changes within one period, so it is part of b
+early = Model(new_cases, Flow("I", None, "(RR + CER) * I"))
+early = early.counting(cases=new_cases.rate, recovered="RR * I", deaths="CER * I")
 
 
 def fit_period(yours: YourCounts, days: pd.DatetimeIndex) -> YourFit:
@@ -1301,7 +1362,7 @@ on_your_counts(report, globals(), by_periods, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
 # the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python

@@ -22,9 +22,12 @@
 #
 # ![Total cases as reported, and with more and with less isolation](../figures/02_isolation_and_weather/extra_scenarios.png)
 #
-# The lesson takes about twenty minutes, and needs calculus and a little Python. [The paper,
-# checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells below hold the
-# imports and the paper's values. To try another value, open the second one, change it, and run the notebook again.
+# The lesson takes about twenty minutes, and needs calculus and a little Python. The folded cells below hold the imports
+# and the paper's values. In JupyterLab you can change a value there, and run the notebook again.
+
+# %% [markdown] tags=["not-in-handout"]
+# After the lesson come [The paper, checked](#The-paper,-checked), which opens with an [index](#Index) of the paper, and
+# then the [exercises](#Exercises).
 
 # %% tags=["folded"]
 from functools import partial
@@ -166,24 +169,21 @@ report.figure("scenarios", "Two what-if scenarios", Plot("total cases", curves, 
 #
 # Finding the $y_t$ with the least $J$ is a problem of **optimal control**. The difficulty is that today's control
 # changes the cases of every later day. *Pontryagin's principle* deals with that by giving cases a price. The
-# **adjoint** $\lambda_t$ is the rise in the final cost if one more case is added on day $t$. The **Hamiltonian** is the
-# day's own cost, plus the day's new cases at that price:
+# **adjoint** $\lambda_t$ is the rise in the final cost if one more case is added on day $t$.
 #
-# $$H_t = y_t^2 + \lambda_t\,(1 + y_t)\,\beta_t\,C_t .$$
+# Work it out by hand for three days. Take $w = 1$, no control, and the growths 0.5, 0.2 and 0.2. A day multiplies the
+# total by $1/(1 - \beta_t)$, so the three days multiply it by 2, 1.25 and 1.25.
 #
-# To find the price, move everything in each day's equation to one side, multiply it by $\lambda_t$, and add it to the
-# cost. The added terms are zero whenever the model holds, so they do not change the cost, whatever the $\lambda_t$ are:
+# | Day | Its factor | Total, from 100 | Price of one more case, $\lambda_t$ |
+# |---|---|---|---|
+# | 1 | 2 | 200 | 2 × 1.25 × 1.25 = 3.125 |
+# | 2 | 1.25 | 250 | 1.25 × 1.25 = 1.5625 |
+# | 3 | 1.25 | 312.5 | 1.25 |
 #
-# $$L = w\,C_T + \sum_{t=1}^{T} \big[\,H_t - \lambda_t\,(C_t - C_{t-1})\,\big] .$$
+# The totals come from multiplying forward. A case that is added as day 2 begins is multiplied by that day's factor and
+# by every later one, and that product is its price. So the prices come from multiplying *backward*, from $w$ at the end:
 #
-# So we may pick the $\lambda_t$, and we pick them to make the derivative of $L$ with respect to each $C_t$ zero. Then
-# we need not follow how a control changes the later cases, and only its direct effect is left. $C_t$ stands in three
-# places: in $H_t$, in its own day's bracket with $-\lambda_t$, and in the next day's with $+\lambda_{t+1}$. On the last
-# day, $w$ takes the place of that third term. So
-#
-# $$\lambda_{t+1} - \lambda_t = -\frac{\partial H_t}{\partial C_t} = -\lambda_t\,(1 + y_t)\,\beta_t, \qquad \lambda_{T+1} = w .$$
-#
-# We know the price at the end, so we solve this *backward*, from the last day to the first.
+# $$\lambda_t = \frac{\lambda_{t+1}}{1 - (1 + y_t)\,\beta_t}, \qquad \lambda_{T+1} = w .$$
 
 
 # %%
@@ -194,7 +194,14 @@ def prices_under(y: np.ndarray, growth: pd.Series, w: float) -> pd.Series:
 
 
 # %% [markdown]
-# The control $y_t$ stands only in $H_t$. Setting $\partial H_t / \partial y_t = 0$ gives the *control law*,
+# With the prices in hand, each day can be judged by itself. The **Hamiltonian** is the day's own cost, plus the day's new
+# cases at their price:
+#
+# $$H_t = y_t^2 + \lambda_t\,(1 + y_t)\,\beta_t\,C_t .$$
+#
+# The rule for the prices can be written with it, as $\lambda_{t+1} - \lambda_t = -\partial H_t / \partial C_t$, and in
+# that form it holds for any model. The best control makes $H_t$ least. Setting $\partial H_t / \partial y_t = 0$ gives
+# the *control law*,
 #
 # $$y_t = -\tfrac12\,\lambda_t\,\beta_t\,C_t .$$
 #
@@ -232,6 +239,9 @@ report.figure(
 )
 
 # %% [markdown]
+# The plan zigzags because it knows each day's reported growth beforehand, noise and all. No real government could, so
+# only its broad shape means something.
+#
 # Never trust one method alone. SciPy's `minimize` knows nothing of adjoints, and simply searches for the 59 numbers
 # with the least cost. It should find the same plan.
 
@@ -320,6 +330,14 @@ report.explore(
 # [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
 # figures, so we drew each figure from its caption.
 #
+# ### Index
+#
+# With the paper open, look up any of its equations, figures or tables here.
+
+# %%
+report.index()
+
+# %% [markdown]
 # ### The parameters
 #
 # `isolation` changes Figure 1, and none of the results on weather. `alpha` and `block_days` change Tables 8–13 and
@@ -369,18 +387,18 @@ observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
 #
 # Time moves in days, and $\Delta x_t = x_t - x_{t-1}$. Each day the cases grow by a share $\beta_t$, and the shares
 # $\mu_t$ and $N_t$ of the active cases recover and die. A **control** $y_t$ scales the growth: 0 is what happened,
-# −1 stops all new cases, and +0.25 is a quarter more. These are eqs 2–5.
+# −1 stops all new cases, and +0.25 is a quarter more.
 
 # %% tags=["model"]
 C, I, R, D, y, β, μ, N = sp.symbols("C I R D y beta mu N")
 new = (1 + y) * β * C
 state_change = {C: new, I: new - (μ + N) * I, R: μ * I, D: N * I}
-equations({rf"\Delta {x}": gain for x, gain in state_change.items()})
+equations({rf"\Delta {x}": gain for x, gain in state_change.items()}, eq=["2", "3", "4", "5"])
 
 # %% [markdown]
-# Nothing is fitted. Set $y = 0$, and each day's three rates can be read off the counts (eq 31):
+# Nothing is fitted. Set $y = 0$, and each day's three rates can be read off the counts:
 #
-# $$\beta_t = \Delta C_t / C_t, \qquad \mu_t = \Delta R_t / I_t, \qquad N_t = \Delta D_t / I_t .$$
+# $$\beta_t = \Delta C_t / C_t, \qquad \mu_t = \Delta R_t / I_t, \qquad N_t = \Delta D_t / I_t \qquad \text{(eq 31)}$$
 
 # %% tags=["takeaway"]
 active = observed["I"].where(observed["I"] > 0)
@@ -388,15 +406,27 @@ rates = pd.DataFrame({"beta": change["C"] / observed["C"], "mu": change["R"] / a
 rates = rates.fillna(0)
 
 # %% [markdown]
-# The right sides hold *today's* states, so a step means solving for them. With $a = (1 + y)\beta$ for the controlled
-# growth, that gives eqs 21–26.
+# The right sides hold *today's* states, so a step means solving for them. We write $a = (1 + y)\beta$ for the controlled
+# growth. The paper has the same equations, but writes $a$ with the adjoints, as eq 19 below does.
 
 # %% tags=["takeaway"]
 a, yesterday = sp.Symbol("a"), sp.symbols("C_{t-1} I_{t-1} R_{t-1} D_{t-1}")
 balances = [x - before - state_change[x].subs(y, a / β - 1) for x, before in zip(state_change, yesterday, strict=True)]
 (today,) = sp.solve(balances, list(state_change), dict=True)
-equations({"C_t": today[C].factor(), "I_t": today[I].factor()})
 one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "math")
+
+# %%
+with_a = {x: gain.subs(y, a / β - 1).simplify() for x, gain in state_change.items()}
+by_total = sp.solve(balances[1], I)[0]
+steps = {
+    r"\Delta C": with_a[C],
+    "C_t": today[C],
+    r"\Delta I": with_a[I],
+    "I_{t}": by_total,
+    "I_t": by_total.subs(C, today[C]),
+}
+steps |= {f"{x}_t": before + with_a[x].subs(I, steps["I_t"]) for x, before in zip((R, D), yesterday[2:], strict=True)}
+equations(steps, eq=["20", "21", "22", "23", "24", "25", "26"])
 
 
 # %% tags=["takeaway"]
@@ -413,33 +443,55 @@ def states(growth: pd.Series) -> pd.DataFrame:
 # %% [markdown]
 # #### The Hamiltonian and the adjoints
 #
-# The paper asks for the control with the least $J = \sum_t (1 + y_t)^2$ (eq 1). Each of the four states has an adjoint
-# $\lambda$, as the cases had in the lesson. The paper's Hamiltonian counts gains and not costs, so the day's cost
-# enters it with a minus (eq 7).
+# The paper asks for the control with the least cost:
+#
+# $$J = \textstyle\sum_t (1 + y_t)^2 \qquad \text{(eq 1)}$$
+#
+# Each of the four states $x$ has an adjoint $\lambda_x$, as the cases had in the lesson. The paper's Hamiltonian counts
+# gains and not costs, so the day's cost enters it with a minus.
 
 # %%
 λ = {x: sp.Symbol(f"lambda_{x}") for x in state_change}
 H = -((1 + y) ** 2) + sum(λ[x] * gain for x, gain in state_change.items())
-equations({"H": H})
+equations({"H": H}, eq="7")
 
 # %% [markdown]
-# The lesson derived the adjoint equation $\lambda_{t+1} - \lambda_t = -\partial H_t / \partial x$, which here ends at
-# $\lambda_{T+1} = 0$. The paper has $\lambda_t - \lambda_{t-1}$ on the left, and ends at $\lambda_T = 0$ (eqs 9–16),
-# which is one day out. No result changes, since the adjoints are 0 either way. To check the paper's steps we follow its
-# form, so below $\Delta\lambda = \lambda_t - \lambda_{t-1}$.
+# To derive the adjoints, the paper multiplies each state equation by its $\lambda$, and adds them to the gain. The sum
+# is the *Lagrangian*. The added terms are 0 whenever the model holds, so we are free to choose the $\lambda$.
+#
+# $$\begin{aligned} L &= \textstyle\sum_t \big[-(1 + y)^2 + \sum_x \lambda_x\,(\text{the day's gain of } x - \Delta x)\big]
+# && \text{(eq 6)} \\ &= \textstyle\sum_t \big[H - \sum_x \lambda_x\,\Delta x\big] && \text{(eq 8)} \end{aligned}$$
+#
+# We choose them to make the derivative of $L$ by each of today's states 0. A state stands in today's $H$, in today's
+# $\Delta x$, and in tomorrow's, whose adjoint we call $\lambda^+$.
+
+# %%
+tomorrows = {x: sp.Symbol(f"lambda^+_{x}") for x in λ}
+with_today = H - sum(λ[x] * x - tomorrows[x] * x for x in λ)  # the terms of L that hold today's states
+slopes_of_L = {rf"\partial L / \partial {x}": sp.factor(H.diff(x)) + (with_today - H).diff(x) for x in λ}
+equations(slopes_of_L, eq=["9, mended", "10, mended", "11, mended", "12, mended"])
+
+# %% [markdown]
+# So $\lambda_{t+1} - \lambda_t = -\partial H_t / \partial x$, as in the lesson, and here that ends at
+# $\lambda_{T+1} = 0$. The paper has $\lambda_t - \lambda_{t-1}$ on the left, and ends at $\lambda_T = 0$, which is one
+# day out. No result changes, since the adjoints are 0 either way. To check the paper's steps we follow its form, so
+# below $\Delta\lambda = \lambda_t - \lambda_{t-1}$.
 
 # %%
 adjoint_change = {x: sp.factor(-H.diff(x)) for x in state_change}
-equations({rf"\Delta\lambda_{x}": gain for x, gain in adjoint_change.items()})
+equations({rf"\Delta\lambda_{x}": gain for x, gain in adjoint_change.items()}, eq=["13", "14", "15", "16"])
 
 # %% [markdown]
-# These too are solved for today's values (eqs 17 and 18).
+# These too are solved for today's values, from yesterday's, which we mark with a minus. The first can also be solved for
+# the growth $a$.
 
 # %%
-earlier = sp.symbols("c i r d")
+earlier = sp.symbols("lambda^-_C lambda^-_I lambda^-_R lambda^-_D")
 balances = [λ[x] - before - adjoint_change[x].subs(y, a / β - 1) for x, before in zip(λ, earlier, strict=True)]
 (solved,) = sp.solve(balances, list(λ.values()), dict=True)
 adjoint_day = sp.lambdify([earlier, a, μ, N], [solved[name] for name in λ.values()])
+for_today = {sp.latex(λ[x]): sp.solve(balance, λ[x])[0] for x, balance in zip((C, I), balances, strict=False)}
+equations(for_today | {"a": sp.solve(balances[0], a)[0]}, eq=["17, as eq 13 gives it", "18", "19"])
 
 
 # %%
@@ -497,6 +549,17 @@ targets = {"exactly": (0, 0, 0, 0), "to Goal Seek's 0.001": near_zero}
 claims.test(shooting={target: gives_the_cases(relaxed, guess) for target, guess in targets.items()})
 
 
+# %% [markdown]
+# The paper lists what each control means. Putting its optimum into the equations above gives its next three.
+#
+# $$y = -1 \text{: no new cases}; \quad -1 < y < 0 \text{: fewer}; \quad y > 0 \text{: more} \qquad \text{(eq 27)}$$
+
+# %%
+at_rest = {r"\Delta\lambda_C": adjoint_change[C], r"\Delta C": state_change[C], r"\Delta I": state_change[I]}
+at_the_end = {r"\lambda(T)": 0}
+equations({name: gain.subs(y, -1) for name, gain in at_rest.items()} | at_the_end, eq=["", "28", "29", "30"])
+
+
 # %%
 def is_optimum(control: float) -> bool:
     (best,) = sp.solve(H.subs(dict.fromkeys(λ.values(), 0)).diff(y), y)
@@ -515,7 +578,12 @@ claims.test(optimum=is_optimum(-1))
 actual = states(rates["beta"])
 given_back = actual[["C", "R", "D"]].set_axis(["cases", "recovered", "deaths"], axis=1).assign(new_cases=change["C"])
 report.table(1, given_back.join(weather), decimals=0, rows=5, note="With y = 0 the recursion gives the counts back.")
-report.table("totals", given_back[["cases", "recovered", "deaths"]].round(), rows=0)
+report.table(
+    "totals",
+    given_back[["cases", "recovered", "deaths"]].round(),
+    rows=0,
+    note="The totals that the recursion gives back at y = 0.",
+)
 
 # %%
 cells = {1: Cells(printed(1, as_text=True)[["new_cases"]][1:], given_back), 2: Cells(printed(2, as_text=True), rates)}
@@ -568,11 +636,12 @@ claims.test(less_isolation=percent(less), more_isolation=percent(more))
 # #### The chance constraint (Table 8)
 #
 # Some cases go untested, so the true new cases $NC$ are uncertain. A **chance constraint** asks that the model's count
-# be high enough with probability $\alpha$: $P(\Delta C \ge NC) \ge \alpha$ (eq 36). If $NC$ is normal, that is the same as
+# be high enough with probability $\alpha$. If $NC$ is normal, the first line below is the same as the second.
 #
-# $$\Delta C \ge \overline{NC} + \sigma_{NC}\, \Phi^{-1}(\alpha) \qquad (37),$$
+# $$\begin{aligned} P(\Delta C \ge NC) &\ge \alpha && \text{(eq 36)} \\
+# \Delta C &\ge \overline{NC} + \sigma_{NC}\, \Phi^{-1}(\alpha) && \text{(eq 37)} \end{aligned}$$
 #
-# where $\Phi^{-1}(0.9) = 1.28$. The paper takes the mean and the standard deviation from blocks of five days, and gives
+# Here $\Phi^{-1}(0.9) = 1.28$. The paper takes the mean and the standard deviation from blocks of five days, and gives
 # each day of a block the least count that the inequality allows. Every later step is done on both sets of counts. Two
 # totals of Table 8 are wrong in our scan. One is mended in `data/errata.csv` and the other in the table's own file, and
 # we check both.
@@ -610,7 +679,12 @@ claims.test(
 
 # %%
 normality = blocks.apply(lambda counts: stats.shapiro(counts).pvalue if counts.nunique() > 1 else np.nan)
-report.table("normality", normality.rename_axis("block").to_frame("p"), rows=0)
+report.table(
+    "normality",
+    normality.rename_axis("block").to_frame("p"),
+    rows=0,
+    note="The p of Shapiro and Wilk's test for each block of days.",
+)
 skewed = np.random.default_rng(seed).exponential(size=(max(permutations // 20, 100), block_days))
 power = (stats.shapiro(skewed, axis=1).pvalue < 0.05).mean()
 say(f"""With {block_days} values, it rejects exponential counts, which are far from normal, {power:.0%} of the time.
@@ -700,7 +774,7 @@ def class_means(counts: pd.Series, factor: str, chosen: pd.DataFrame = all_class
     return table.rename(int)
 
 
-# %%
+# %% tags=["Table:3", "Table:9"]
 means = {}
 for number, model in {3: "reported", 9: "chance"}.items():
     means[model] = pd.concat({factor: class_means(new_cases[model], factor) for factor in factors}, names=["factor"])
@@ -743,9 +817,9 @@ claims.fold_details()
 # An entry says how many more cases a day go with each unit of weather, on the way from class $i$ to class $j$. It is
 # a slope between two means, not a probability:
 #
-# $$\phi_{ij} = (\overline{NC}_j - \overline{NC}_i) / |H_j - H_i| \qquad (35),$$
+# $$\phi_{ij} = (\overline{NC}_j - \overline{NC}_i) / |H_j - H_i| \qquad \text{(eq 35)}$$
 #
-# where $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian.
+# Here $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian.
 
 
 # %% tags=["method"]
@@ -767,7 +841,7 @@ if replaced := [str(number) for key, number in table_of.items() if phi["printed"
     say(f"""These printed tables are for other classes or counts than yours: {", ".join(replaced)}. So our own stand in for them
         below, even under the reading “printed matrices”.""")
 
-# %%
+# %% tags=["Tables:4-7", "Tables:10-13"]
 for (model, factor), number in table_of.items():
     note = f"Slopes for {words[factor]}, {model} counts: from the row's class to the column's."
     marks = cells[number].agreeing(within=claims.paper.claims[f"table_{number:02}"].within)
@@ -809,7 +883,12 @@ claims.undo({f"table_{number:02}": Cells(cells[number].printed, slipped[number])
 # %%
 misses = {number: table.misses(cut=number == 2).astype(object) for number, table in cells.items()}
 misses = pd.concat(misses, names=["table"])
-report.table("cells_that_differ", misses.sort_index().droplevel(1).astype({"recomputed": float}), rows=0)
+report.table(
+    "cells_that_differ",
+    misses.sort_index().droplevel(1).astype({"recomputed": float}),
+    rows=0,
+    note="Each printed cell that differs from ours.",
+)
 
 # %%
 claims.fold_details()
@@ -821,12 +900,13 @@ claims.fold_details()
 # taken for the cases that it caused. Without them a day has $\delta_t$ new cases. These add up to new totals, and the
 # control is what makes the model give them:
 #
-# $$\delta_t = \Delta C_t - |W_t - W_{t-1}|\,\phi \quad (32), \qquad C^{\text{new}}_t = C^{\text{new}}_{t-1} + \delta_t
-# \quad (33), \qquad y_t = \frac{\delta_t}{\beta_t C_t} - 1 \quad (34).$$
+# $$\begin{aligned} \delta_t &= \Delta C_t - |W_t - W_{t-1}|\,\phi && \text{(eq 32, with a minus)} \\
+# C^{\text{new}}_t &= C^{\text{new}}_{t-1} + \delta_t && \text{(eq 33)} \\
+# y_t &= \delta_t / (\beta_t C_t) - 1 && \text{(eq 34)} \end{aligned}$$
 #
 # Two things are open. First, eq 32 is printed with a plus, which would add the weather's effect, while the figures
 # are said to show the cases *without* it. Our figures take the minus. Second, our scan of eq 34 does not show whether
-# it divides by the new total or by the reported one. Our figures show both.
+# it divides by the new total or by the reported one. Figures 6 and 12 show both, and Figure 7 the reported one.
 #
 # The scan allows other forms of eq 32 too, and we knew the paper's results when we chose this one. So nothing below
 # can confirm those results. For now we leave the first days as they were, because their weather is not printed.
@@ -875,7 +955,8 @@ for model, factor in effect.index[effect.isna()]:
 
 # %% [markdown]
 # **The first days matter too.** † Their weather is not printed, but above we found which classes it probably fell in.
-# So we let each early $W$ take any whole value in its class, and find the fewest and the most final cases that can
+# So we let each early $W$ take any whole value in its class. Two neighbouring sums fix the weather of one unprinted day,
+# so we keep only sums that leave a humidity of 0% to 100%, and nothing else below 0. Among those we find the fewest and the most final cases that can
 # result. Trying every combination would take too long. Instead we go forward a day at a time, and remember for each
 # possible $W$ only the most extreme result so far.
 
@@ -893,7 +974,9 @@ def extreme(
     for k in range(1, len(limits)):
         added = sign * slopes[limits[k - 1]][limits[k]] * np.abs(values[k] - values[k - 1][:, None])
         gain = added if total == "new" else -np.log1p(-added / total_cases[model].iloc[k - 1])
-        best = pick.reduce(best[:, None] + gain, axis=0)
+        unprinted = weather[factor].iloc[k - 1] - (values[k] - values[k - 1][:, None])  # the day that leaves the sum
+        is_possible = (unprinted >= 0) & (unprinted <= (100 if factor == "humidity" else np.inf))
+        best = pick.reduce(np.where(is_possible, best[:, None] + gain, -pick(-np.inf, np.inf)), axis=0)
     final = states_without(model, factor, sign, total, source)["C"].iloc[-1]
     return final + best[0] if total == "new" else final * np.exp(best[0])
 
@@ -925,7 +1008,7 @@ def daily_figure(number: int, model: str, factor: str) -> None:
     report.figure(number, title, pair, gap, height=3, note=note)
 
 
-# %%
+# %% tags=["Figures:2-5"]
 for number, factor in enumerate(factors, start=2):
     daily_figure(number, "reported", factor)
 
@@ -969,7 +1052,14 @@ if fitted_days:
     )
     panels.append(Bars("change in total cases", high, "the range that the first days allow †", mark=0, lows=low))
 caption = "The first four panels leave out the five days whose weather is not printed. So the nearness of the wind's bar to the printed one means little: with those days, it may lie anywhere in the range of the last panel."
-report.figure(7, "The end of the period without each factor", *panels, columns=2, height=6.6, caption=caption)
+report.figure(
+    7,
+    "The end of the period without each factor, with eq 34 over the reported total",
+    *panels,
+    columns=2,
+    height=6.6,
+    caption=caption,
+)
 
 # %% [markdown]
 # The paper's two totals and its two percentages can be set against each other. It does not say that one follows
@@ -988,7 +1078,7 @@ claims.fold_details()
 #
 # The scan has lost the captions of Figures 10 and 11, so their order is our guess.
 
-# %%
+# %% tags=["Figures:8-11"]
 for number, factor in enumerate(["humidity", "wind", "temp", "pressure"], start=8):
     daily_figure(number, "chance", factor)
 
@@ -1063,6 +1153,15 @@ def of_isolation(weather: pd.Series, isolation: float = isolation) -> dict[str, 
 
 
 of_weather = largest_of_weather(matrices, effects.abs().max(axis=None))
+extremes = list(product((np.minimum, np.maximum), signs.values()))
+by_counts = {
+    model: pd.concat([reach(model, *each) for each in extremes], axis=1).abs().max(axis=1) for model in new_cases
+}
+largest = pd.DataFrame(
+    {"leaving out the first days": effects.abs().max(), "with the most that they allow †": pd.concat(by_counts)}
+)
+note = "The size of each factor's effect on the final cases, in per cent, under whichever reading makes it largest."
+report.table("largest_effects", largest.rename(words).rename_axis(["counts", "factor"]), decimals=1, note=note)
 claims.foil(isolation_first=abs(percent(actual)) / of_weather.min())
 claims.test(isolation_first=of_isolation(of_weather)["isolation_first"])
 
@@ -1083,7 +1182,7 @@ if fitted_days:
     )
     ranges = low[fitted_days].map("{:+z.1f} to ".format) + high[fitted_days].map("{:+z.1f}".format)
     ranges = ranges.map(lambda text: f"from {text}".replace("-", "−")).rename(columns=words)
-    note = "The change in final cases without each factor, in per cent, over all the values that the five days can take within their fitted classes."
+    note = "The change in final cases without each factor, in per cent, over all the sums within their fitted classes that possible weather could give."
     report.table("weather_ranges", ranges.rename_axis(["sign", "total"]), note=note)
 
 # %%
@@ -1093,7 +1192,12 @@ if fitted_days:
         for name, pick in ends.items()
     }
     spans = pd.DataFrame(spans).assign(**{"% as in Figures 6 and 12": effect})
-    report.table("unprinted_days", spans.rename(words).rename_axis(["counts", "factor"]), rows=0)
+    report.table(
+        "unprinted_days",
+        spans.rename(words).rename_axis(["counts", "factor"]),
+        rows=0,
+        note="The range of each factor's effect over the unprinted days, with eq 34 over the new total.",
+    )
 
 # %%
 if "wind" in fitted_days:
@@ -1211,9 +1315,13 @@ report.headline("cases with less isolation", percent(less), "% change")
 report.headline("cases with more isolation", percent(more), "% change")
 for factor in factors:
     too_large = "its effect exceeds all the cases so far"
-    report.headline(f"cases without {words[factor]}", effect["reported", factor], "% change", if_blank=too_large)
+    report.headline(
+        f"cases without {words[factor]}", effect["reported", factor], "% change, by the new total", if_blank=too_large
+    )
 period = {"label": f"{len(observed)} days", "first": observed.index[0], "last": observed.index[-1], "R0": np.nan}
-report.table("windows", pd.DataFrame([period]), rows=0)
+report.table(
+    "windows", pd.DataFrame([period]), rows=0, note="The days that the paper studies, for the overview's timeline."
+)
 
 # %%
 report.judge()
@@ -1224,13 +1332,15 @@ report.judge()
 #
 # After `from compendium import paper`, the call `p = paper("02")` gives this paper's totals as `p.counts`, and its daily
 # rates as `p.rates`, in any notebook or script. `p.recursion(y)` gives the four states under a control $y$, which may be
-# one number or an array with one for each day.
+# one number or a list with one for each day.
 
 
 # %% tags=["takeaway"]
-def recursion(y: float | np.ndarray = 0) -> pd.DataFrame:
-    """The states C, I, R and D under the control y, which is one number or one for each day."""
-    return states((1 + y) * rates["beta"])
+def recursion(y: float | list[float] | np.ndarray = 0) -> pd.DataFrame:
+    """The states C, I, R and D under the control y: one number, or one for each day. The first day's has no effect."""
+    if np.ndim(y) and np.shape(y) != (len(rates),):
+        raise InputError(f"y must be one number, or one for each of the {len(rates)} days. It has {np.size(y)}.")
+    return states((1 + np.asarray(y, dtype=float)) * rates["beta"])
 
 
 def as_printed() -> dict:
@@ -1328,7 +1438,7 @@ on_your_counts(report, globals(), by_scenarios, limit, if_present=factors)
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
 # the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
@@ -1337,8 +1447,8 @@ on_your_counts(report, globals(), by_scenarios, limit, if_present=factors)
 # ```
 #
 # `p.counts` has the totals of cases $C$, active cases $I$, recoveries $R$ and deaths $D$, and `p.rates["beta"]` has the
-# daily growth. `p.recursion(y)` gives those four under a control $y$, which is one number or an array with one for each
-# of the 60 days.
+# daily growth. `p.recursion(y)` gives those four under a control $y$, which is one number, or a list with one for each
+# of the 60 days. The first day's totals are where the run starts, so the first control in a list has no effect.
 
 # %% [markdown] tags=["exercise"]
 # **1. Predict, and then compute.** A government changes its mind each day: it has $y = +0.5$ on one day, $y = -0.5$ on
@@ -1350,12 +1460,10 @@ on_your_counts(report, globals(), by_scenarios, limit, if_present=factors)
 # %% tags=["solution"]
 @report.solution
 def on_and_off() -> str:
-    import numpy as np
-
     from compendium import paper
 
     p = paper("02")
-    final = p.recursion(np.resize([0.5, -0.5], 60))["C"].iloc[-1]
+    final = p.recursion([0.5, -0.5] * 30)["C"].iloc[-1]
     actual = p.counts["C"].iloc[-1]
     assert 0.8 < final / actual < 1.25
     return f"""Near them: {final:,.0f}, where {actual:,.0f} were reported. The days' factors multiply, so their logarithms add,

@@ -25,9 +25,12 @@
 # series.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
-# 01](01_sir_three_periods.ipynb). [The paper, checked](#The-paper,-checked) follows it, and then the
-# [exercises](#Exercises). The folded cells below hold the imports and the paper's values. To try another value, open
-# the second one, change it, and run the notebook again.
+# 01](01_sir_three_periods.ipynb). The folded cells below hold the imports and the paper's values. In JupyterLab you can
+# change a value there, and run the notebook again.
+
+# %% [markdown] tags=["not-in-handout"]
+# After the lesson come [The paper, checked](#The-paper,-checked), which opens with an [index](#Index) of the paper, and
+# then the [exercises](#Exercises).
 
 # %% tags=["folded"]
 import contextlib
@@ -97,76 +100,19 @@ report.require("restarts_a_day", at_most={f"{MOST_RESTARTS:,} restarts over all 
 # %% [markdown]
 # ## The lesson
 #
-# ### The model
-#
-# The paper divides people into ten compartments. The susceptible, $S$, may get one dose of a vaccine ($V_1$) and then a
-# second ($V_2$). Someone who is infected is first *exposed* ($E$), which means not yet infectious. They then become
-# infectious, with symptoms ($I_s$) or without ($I_a$). From there they recover ($R$) or go into quarantine ($Q$), and
-# some go on to hospital ($H$). $D$ counts the dead.
-#
-# We build it a few flows at a time. A susceptible person's daily risk of infection is called the *force of infection*.
-# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
-# $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The vaccinated have a small
-# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$.
-
-# %% tags=["model"]
-mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}
-infection = [
-    Flow("S", "E", "force * S", infects=True),
-    Flow("V1", "E", "(1 - eta1) * h * V1", infects=True),
-    Flow("V2", "E", "(1 - eta2) * h * V2", infects=True),
-]
-
-# %% [markdown]
-# The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
-# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. People in quarantine or in hospital infect nobody. So
-# here $\gamma$ is only a part of notebook 01's removal rate, since recovery and death also end a person's infectious
-# days. $\Lambda$ newcomers arrive each day, everyone living dies naturally at the rate $\mu$, and second doses are
-# given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the second dose, and
-# $p_2$ scales it. In a `Flow`, `None` stands for the world outside the model.
-
-# %% tags=["model"]
-illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
-to_hospital = Flow("Q", "H", "q_h * Q")
-care = [Flow("Ia", "Q", "gamma_a * Ia"), Flow("Is", "Q", "gamma_s * Is"), to_hospital]
-recovery = [Flow(x, "R", f"r_{k} * {x}") for x, k in {"Ia": "a", "Is": "s", "Q": "q", "H": "h"}.items()]
-
-compartments = ["S", "V1", "V2", "E", "Ia", "Is", "Q", "D", "H", "R"]
-natural_deaths = [Flow(x, None, f"mu * {x}") for x in compartments if x != "D"]
-sound = [Flow(None, "S", "Lambda"), Flow("V1", "V2", "alpha * p2 * V1"), *infection, *illness, *care, *recovery]
-sound += natural_deaths
-
-# %% [markdown]
-# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$. In the
-# printed equations, five of these terms have no counterpart in another equation, so they come from nowhere or go
-# nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for `force`.
-
-# %% tags=["model"]
-unmatched = {
-    "first doses never leave S": Flow(None, "V1", "p1 * S"),
-    "deaths at δ never leave Is": Flow(None, "D", "delta * Is"),
-    "who leaves Q enters both H and D": Flow(None, "D", to_hospital.rate),
-    "deaths in Is never reach D": Flow("Is", None, "d * Is"),
-    "deaths in H never reach D": Flow("H", None, "d * H"),
-}
-symbols = {"Ia": "I_a", "Is": "I_s", "force": r"\lambda"}  # how to print them: the force of infection is λ
-wasit = Model(*sound, *unmatched.values(), where=mass_action, order=compartments, latex=symbols)
-
-# %%
-places = {"S": (0, 2), "V1": (0, 1), "V2": (0, 0), "E": (1.2, 1), "Ia": (2.2, 1.9), "Is": (2.2, 0.1)}
-places |= {"Q": (2.2, 1), "R": (4.1, 1.9), "H": (4.3, 0.45), "D": (3.5, -0.3)}
-note = "Infections are red. No arrow joins S to V₁, and none leads from a compartment to D."
-report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, note=note)
-
-# %% [markdown]
 # ### Adomian's method, on one equation
 #
-# Such equations have no solution in a closed formula. The paper solves them by **Adomian's decomposition**, which we
-# first try on the simplest epidemic. Let $x$ be the share of people who are infected, with no recovery, and let a tenth
+# The equations of most epidemic models have no solution in a closed formula. The paper solves its ten by **Adomian's
+# decomposition**, which we first try on the simplest epidemic. Let $x$ be the share of people who are infected, with no recovery, and let a tenth
 # be infected at the start:
 #
 # $$\frac{dx}{dt} = f(x) = x\,(1 - x), \qquad x(0) = \tfrac{1}{10} .$$
-#
+
+# %% tags=["model"]
+simplest = Model(Flow(None, "x", "x * (1 - x)"))  # None stands for the world outside the model
+simplest
+
+# %% [markdown]
 # Integrate once, and this reads $x(t) = x(0) + \int_0^t f\,dt$. Now write $x$ as a sum of terms,
 # $x = x_0 + x_1 + x_2 + \dots$, and call $k$ the *order* of the term $x_k$. Sort $f$ by order too,
 # $f = f_0 + f_1 + \dots$ Matching the two sides gives each term from the earlier ones:
@@ -200,7 +146,6 @@ equations({"x": sum(so_far)})
 # times.
 
 # %%
-simplest = Model(Flow(None, "x", "x * (1 - x)"))
 coefficients_of_x = adomian_series(simplest, {}, {"x": 0.1}, order=40)["x"]
 
 times = np.linspace(0, 6, 121)
@@ -221,7 +166,72 @@ report.figure("simplest", "Adomian's series for the simplest epidemic", panel, n
 # $\sqrt{(\ln 9)^2 + \pi^2} = 3.83$. Beyond the radius, more terms do harm.
 #
 # The dots show the remedy. Sum the series over a short step, well inside the radius, and begin it again from where it
-# ends. With a small enough step, or enough terms, this is a very accurate way to solve equations.
+# ends. With a small enough step, or enough terms, this is a very accurate way to solve equations. But the radius is
+# not the only limit. Where a compartment empties fast, a short series can overshoot, and its errors then grow from step
+# to step. A cubic needs the step times the fastest rate to be under 2.5.
+#
+# ### The model
+#
+# The paper divides people into ten compartments. The susceptible, $S$, may get one dose of a vaccine ($V_1$) and then a
+# second ($V_2$). Someone who is infected is first *exposed* ($E$), which means not yet infectious. They then become
+# infectious, with symptoms ($I_s$) or without ($I_a$). From there they recover ($R$) or go into quarantine ($Q$), and
+# some go on to hospital ($H$). $D$ counts the dead.
+#
+# The next three cells build it, and then comes its diagram. **Look at the diagram first.** The letters are explained below
+# it, and you can follow the lesson without learning them.
+
+# %% tags=["model"]
+mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}
+infection = [
+    Flow("S", "E", "force * S", infects=True),
+    Flow("V1", "E", "(1 - eta1) * h * V1", infects=True),
+    Flow("V2", "E", "(1 - eta2) * h * V2", infects=True),
+]
+
+# %% tags=["model"]
+illness = [Flow("E", "Ia", "rho * e * E"), Flow("E", "Is", "(1 - rho) * e * E")]
+to_hospital = Flow("Q", "H", "q_h * Q")
+care = [Flow("Ia", "Q", "gamma_a * Ia"), Flow("Is", "Q", "gamma_s * Is"), to_hospital]
+recovery = [Flow(x, "R", f"r_{k} * {x}") for x, k in {"Ia": "a", "Is": "s", "Q": "q", "H": "h"}.items()]
+
+compartments = ["S", "V1", "V2", "E", "Ia", "Is", "Q", "D", "H", "R"]
+natural_deaths = [Flow(x, None, f"mu * {x}") for x in compartments if x != "D"]
+sound = [Flow(None, "S", "Lambda"), Flow("V1", "V2", "alpha * p2 * V1"), *infection, *illness, *care, *recovery]
+sound += natural_deaths
+
+# %% tags=["model"]
+unmatched = {
+    "first doses never leave S": Flow(None, "V1", "p1 * S"),
+    "deaths at δ never leave Is": Flow(None, "D", "delta * Is"),
+    "who leaves Q enters both H and D": Flow(None, "D", to_hospital.rate),
+    "deaths in Is never reach D": Flow("Is", None, "d * Is"),
+    "deaths in H never reach D": Flow("H", None, "d * H"),
+}
+symbols = {"Ia": "I_a", "Is": "I_s", "force": r"\lambda"}  # how to print them: the force of infection is λ
+wasit = Model(*sound, *unmatched.values(), where=mass_action, order=compartments, latex=symbols)
+
+# %%
+places = {"S": (0, 2), "V1": (0, 1), "V2": (0, 0), "E": (1.2, 1), "Ia": (2.2, 1.9), "Is": (2.2, 0.1)}
+places |= {"Q": (2.2, 1), "R": (4.1, 1.9), "H": (4.3, 0.45), "D": (3.5, -0.3)}
+note = "Infections are red. No arrow joins S to V₁, and none leads from a compartment to D."
+report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, note=note)
+
+# %% [markdown]
+# Each arrow's label is the people that it moves a day. A susceptible person's daily risk of infection is called the *force of infection*.
+# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
+# $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The vaccinated have a small
+# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$.
+#
+# The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
+# quarantine, $q_h$ to hospital, and the rates $r$ to recovery. People in quarantine or in hospital infect nobody. So
+# here $\gamma$ is only a part of notebook 01's removal rate, since recovery and death also end a person's infectious
+# days. $\Lambda$ newcomers arrive each day, everyone living dies naturally at the rate $\mu$, and second doses are
+# given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the second dose, and
+# $p_2$ scales it.
+#
+# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$. In the
+# printed equations, five of these terms have no counterpart in another equation, so they come from nowhere or go
+# nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for `force`.
 #
 # ### The paper's series
 #
@@ -306,7 +316,8 @@ equations({name: rest.expand() for name, rest in left_over.items()}, wasit)
 # %% [markdown]
 # The mended model keeps count of everyone. To describe a province, it would still need to start with the province's
 # people, where the paper starts with 54, and to have contact rates that suit so many. The second part builds that
-# version.
+# version. With the paper's other rates it has no outbreak at all: $R_0$ is 0.33, and four people fall ill. That is
+# because the death rate $d$ kills 71% of those with symptoms, within about a day.
 #
 # ### Try it
 #
@@ -341,6 +352,14 @@ report.explore(
 # [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
 # figures, so we drew each figure from its caption.
 #
+# ### Index
+#
+# With the paper open, look up any of its equations, figures or tables here. This paper numbers none of its equations. They are under [Model](#Model) and [The ten series](#The-ten-series).
+
+# %%
+report.index()
+
+# %% [markdown]
 # ### The parameters
 #
 # The printed model holds $h$, the vaccinated person's daily risk of infection, constant. So β, τ and N₀ change none of
@@ -418,11 +437,13 @@ equations({f"A_{k}": polynomial(wasit.formula("S * Is"), letters, k) for k in ra
 slopes = {x: rate.subs(params) for x, rate in wasit.equations.items()}
 
 
-def worked(slopes: dict[str, sp.Expr], order: int) -> dict[str, list[sp.Expr]]:
+def worked(slopes: dict[str, sp.Expr], order: int, first_terms: dict | None = None) -> dict[str, list[sp.Expr]]:
     known = {x: [sp.Float(people)] for x, people in initial.items()}
     for k in range(order):
         integrands = {x: polynomial(slope, known, k) for x, slope in slopes.items()}
-        known = {x: [*known[x], sp.Poly(integrands[x], t).integrate().as_expr()] for x in known}
+        new = {x: sp.Poly(integrand, t).integrate().as_expr() for x, integrand in integrands.items()}
+        new |= first_terms if first_terms and k == 0 else {}
+        known = {x: [*known[x], new[x]] for x in known}
     return known
 
 
@@ -481,8 +502,8 @@ claims.undo(S_collected=with_57["S"][1] + 2 * 57, lambda_each_order=by_hand[0] -
 
 # %% [markdown]
 # The later terms of $V_1$ come out as printed if we keep that extra $57t$, and set $p_1 = 0.5$ in the third step only.
-# Its $t^2$ term is then $0.5 \times 57/2$, and its $t^3$ term is a sixth of the $t^2$ term of $S$. The first two terms
-# of $H$ come out if $H$ starts at 1 and not at 0. We found both by looking for a match.
+# Its $t^2$ term is then $0.5 \times 57/2$, and its $t^3$ term is a sixth of the $t^2$ term of $S$. We found that by
+# looking for a match.
 
 # %%
 V1_terms = printed.loc[["V1"], ["t2", "t3"]]
@@ -491,10 +512,26 @@ with_half = with_57[["V1"]][2:].T.add_prefix("t") + pd.Series(added)
 claims.test(V1_series=Cells(V1_terms, cubic))
 claims.undo(V1_series=Cells(V1_terms, with_half))
 
+# %% [markdown]
+# The series of $V_2$ and $H$ are printed as 0 + 1 + …. So they start at 0, as stated, and it is their first-order term
+# that is written as 1, where the integral of 0 is 0. We put those two 1s into the recursion. The rival is that both
+# start at 1. Either gives the printed term in $t$ of $H$, so the later terms must decide, and those of $R$ can.
+
+
 # %%
-from_one = adomian_series(wasit, params, initial | {"V2": 1, "H": 1}, order=1).T.add_prefix("t")
+def collected(terms_of: dict[str, list[sp.Expr]]) -> pd.DataFrame:
+    sums = {x: sp.expand(sum(each)) for x, each in terms_of.items()}
+    return pd.DataFrame({f"t{k}": {x: float(total.coeff(t, k)) for x, total in sums.items()} for k in range(4)})
+
+
+with_ones = collected(worked(slopes, 3, first_terms={"V2": sp.S.One, "H": sp.S.One}))
+from_one = adomian_series(wasit, params, initial | {"V2": 1, "H": 1}, order=3).T.add_prefix("t")
+rivals = {"printed": printed.astype(float), "if the first terms are 1": with_ones, "if the starts are 1": from_one}
+of_R = pd.DataFrame({name: table.loc["R"][1:] for name, table in rivals.items()}).T
+caption = "The coefficients of R. First terms of 1 give all three, and starts of 1 miss the last."
+report.table("series_of_R", of_R.rename_axis("R"), digits=6, caption=caption)
 claims.test(constants=Cells(printed[["t0"]], cubic), H_1=terms["H"][1])
-claims.undo(constants=Cells(printed[["t0"]], from_one), H_1=from_one["t1"]["H"])
+claims.undo(constants=Cells(printed[["t0"]], with_ones), H_1=with_ones["t1"]["H"])
 
 # %% [markdown]
 # Our errata change the equations as well as the arithmetic, so a coefficient that is right for the printed equations
@@ -578,6 +615,22 @@ with contextlib.suppress(SolverError):
         f"Begun again five times a day, the cubic is off by at most {100 * worst:.2g}% of a compartment's highest value."
     )
 
+# %% [markdown]
+# How short the steps must be is set by stability, and not by the radius. As the infectious build up, a susceptible person's
+# daily risk, the force of infection, becomes very large. A cubic stays stable only while the step times that rate is
+# under 2.51.
+
+# %%
+quarters = simulate(wasit, params, initial, days, step=0.25, engine=fallback)
+force = (1 - psi * xi) * (alpha_s * quarters["Is"] + alpha_a * quarters["Ia"])
+try:
+    adomian_restarted(wasit, params, initial, days, order=3, step=0.25)
+    fate = "lasts to the end"
+except SolverError as blown_up:
+    fate = f"blows up on day {blown_up.time:.0f}"
+say(f"""The force reaches {force.max():.3g} a day, so the step must be under {2.51 / (force.max() or np.inf):.3g} days. With steps of a
+    quarter day, the cubic {fate}.""")
+
 # %%
 if path is None:
     path = simulate(wasit, params, initial, days, step=0.25, engine=fallback)
@@ -606,18 +659,18 @@ def course(number: int, shown: list[str], caption: str) -> None:
 end = path.iloc[-1]
 drift, kept = (end - path.iloc[-len(path) // 10]).abs() / end, end / path.max()
 
-# %%
+# %% tags=["Figure:2"]
 course(2, ["S", "E", "R", "V2"], "S collapses within days and E levels off. V₂ never reaches a hundredth of a person.")
 claims.test(S_falls=end["S"] < S0 and drift["S"] < 0.01, V2_R_level=drift[["V2", "R"]].max())
 
-# %%
+# %% tags=["Figure:3"]
 course(3, ["S", "Ia", "Is", "Q"], "The infectious and the quarantined rise to levels that the newcomers keep up.")
 claims.test(Q_Is_rise=end["Q"] > Q0 and end["Is"] > Is0, Ia_falls=kept["Ia"])
 
-# %%
+# %% tags=["Figure:4"]
 course(4, ["Is", "Q", "D"], "D only ever gains, so it climbs on while the others level off.")
 
-# %%
+# %% tags=["Figure:5"]
 caption = "At Table 2's values V₁ follows S up and down. After a brief dip, both infectious curves rise and level off."
 course(5, ["S", "Is", "Ia", "V1", "R"], caption)
 claims.test(V1_stays=None, Is_falls=None, positive=(path.min() >= -1e-8 * path.abs().max(axis=None)).all())
@@ -659,8 +712,8 @@ claims.undo(conserves=conserves(conserving))
 # %% [markdown]
 # #### A version for a province
 #
-# The printed contact rates are for each *pair* of people. That suits a village, and infects a province within hours.
-# So a third version takes the paper's own formula, $h = \beta(\tau I_a + I_s)/(N - Q - H)$ with $N$ the living, as the
+# The printed contact rates are for each *pair* of people. So $R_0$ grows with the population. It is
+# already 10 among the paper's 50 susceptible people, and a province would be infected within hours. So a third version takes the paper's own formula, $h = \beta(\tau I_a + I_s)/(N - Q - H)$ with $N$ the living, as the
 # force of infection on everyone. Masks lower it for the unvaccinated. Both our versions start with the whole province.
 
 # %% tags=["model"]
@@ -735,14 +788,17 @@ report.table("measures", by_measure.rename_axis("measure"), decimals=1, caption=
 # that each spends in $I_a$ or $I_s$, and that is what lowers those curves.
 #
 # Panel (c) needs care. The paper's text says that people in $I_s$, $Q$ and $H$ all die at the rate $d$, but its
-# equation for $Q$ has no such term. So as printed, people stay in $Q$ far longer than they would have in $I_s$, and
-# that is why more are ill at one time. We try the text's version too.
+# equation for $Q$ has no such term. So as printed, people stay in $Q$ for about 15 days. Without quarantine they would
+# have left $I_a$ after 10 days, and $I_s$ after one. Both add to the number who are ill at one time. We quarantine each
+# group by itself to see how much, and try the text's version too.
 
 # %%
 as_worded = Model(*wasit.flows, Flow("Q", None, dying_in_Q.rate), where=mass_action)
 all_ill = "Ia + Is + Q + H on the last day"
 ill_as_worded = infected({}, as_worded)[all_ill]
-say(f"""Without quarantine, {by_measure["no quarantine"][all_ill]:,.0f} people are ill on the last day. With it there are
+only_Is, only_Ia = (infected({rate: 0})[all_ill] for rate in ("gamma_a", "gamma_s"))
+say(f"""Without quarantine, {by_measure["no quarantine"][all_ill]:,.0f} people are ill on the last day. There are
+    {only_Is:,.0f} if only those with symptoms go into quarantine, and {only_Ia:,.0f} if only the others do. With both there are
     {by_measure["Table 2"][all_ill]:,.0f} as printed, and {ill_as_worded:,.0f} if those in Q die at the rate d, which is
     {d:g} a day. {report.of_the_paper("So the last number is low because people in quarantine soon die.")}""")
 
@@ -881,7 +937,9 @@ for measure, switch in {"vaccination": no_vaccination, "quarantine": no_quaranti
 report.headline("cases", outcomes["cases"]["as printed", "Table 2"], "people", ours=True)
 report.headline("radius of convergence", radius, "days", ours=True, if_blank="the terms show no finite radius")
 window = {"label": "Wasit", "first": "2020-12-13", "last": "2021-03-14", "R0": np.nan}
-report.table("windows", pd.DataFrame([window]), rows=0)
+report.table(
+    "windows", pd.DataFrame([window]), rows=0, note="The days that the paper studies, for the overview's timeline."
+)
 
 # %%
 report.judge()
@@ -925,7 +983,7 @@ takeaway = {
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
 # the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python

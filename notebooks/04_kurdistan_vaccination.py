@@ -24,9 +24,12 @@
 # In each panel the blue line is the paper's model, and the other is that model with one thing changed.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
-# 01](01_sir_three_periods.ipynb), and uses matrices. [The paper, checked](#The-paper,-checked) follows it, and then the
-# [exercises](#Exercises). The folded cells below hold the imports and the paper's values. To try another value, open
-# the second one, change it, and run the notebook again.
+# 01](01_sir_three_periods.ipynb), and uses matrices. The folded cells below hold the imports and the paper's values. In
+# JupyterLab you can change a value there, and run the notebook again.
+
+# %% [markdown] tags=["not-in-handout"]
+# After the lesson come [The paper, checked](#The-paper,-checked), which opens with an [index](#Index) of the paper, and
+# then the [exercises](#Exercises).
 
 # %% tags=["folded"]
 from functools import partial
@@ -224,7 +227,7 @@ say(f"""A case spends {float(days_spent[0, 0]):.2f} days in I, and {float(days_s
 # An **elasticity** is the per cent change in $\mathcal R_0$ for 1% more of a rate $\omega$. It lets us compare rates of
 # very different sizes:
 #
-# $$\Gamma_\omega = \frac{\partial \mathcal R_0}{\partial \omega} \, \frac{\omega}{\mathcal R_0} .$$
+# $$\Gamma_\omega = \frac{\partial \mathcal R_0}{\partial \omega} \, \frac{\omega}{\mathcal R_0} \qquad \text{(eq 4.1)}$$
 #
 # $\mathcal R_0$ is proportional to $\beta$, so the elasticity to $\beta$ is exactly 1. A negative one means that
 # raising the rate lowers $\mathcal R_0$. An elasticity holds only for small changes, so we also draw $\mathcal R_0$
@@ -374,6 +377,14 @@ report.explore(
 # [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
 # figures, so we drew each figure from its caption.
 #
+# ### Index
+#
+# With the paper open, look up any of its equations, figures or tables here.
+
+# %%
+report.index()
+
+# %% [markdown]
 # ### The parameters
 #
 # We give each parameter the meaning that it has in the equations. The paper's Table 1 swaps “reported” and
@@ -414,7 +425,12 @@ greek = dict(zip(names.split(), letters.split(), strict=True))
 # %%
 table_1 = pd.DataFrame({"value": {f"{x}(0)": people for x, people in initial.items()} | params})
 table_1["mean wait, days"] = 1 / pd.Series(rates).drop(["lam", "beta"]).replace(0, np.nan)
-report.table(1, table_1.rename_axis("symbol"), rows=0)
+report.table(
+    1,
+    table_1.rename_axis("symbol"),
+    rows=0,
+    note="The starting values and the rates, with the mean wait that each rate implies.",
+)
 say(
     "One over a rate is the mean wait for its event, if nothing else could happen first. The natural death rate d₁ is such that a life lasts "
     f"{1 / d1:,.0f} days."
@@ -428,10 +444,10 @@ claims.test(start_I=None, start_R=None, other_starts=None)
 # ### Model
 #
 # The paper lists 17 reactions, and each is a flow in the lesson, which also has the diagram, [Figure
-# 1](#The-paper's-model,-and-its-main-result). They give these equations (eq 2.6).
+# 1](#The-paper's-model,-and-its-main-result). They give these equations.
 
 # %%
-sviuwr
+equations(sviuwr, eq="2.6")
 
 # %%
 eq_2_6 = {
@@ -464,13 +480,17 @@ claims.fold_details()
 #
 # The paper takes the lesson's three steps on its own model.
 #
-# **Step 1: the state without disease** (eq 3.5). The paper calls that state $E_0$; it is not the state of day 0.
+# **Step 1: the state without disease.** The paper calls that state $E_0$; it is not the state of day 0.
 
 # %%
 S, V, I, U, W, R = sp.symbols("S V I U W R")
 empty = {I: 0, U: 0, W: 0, R: 0}
 E0 = sp.solve([sviuwr.equations[x].subs(empty) for x in "SV"], [S, V])
-equations({"S_0": E0[S], "V_0": E0[V], r"dI/dt \text{ there}": sviuwr.equations["I"].subs(empty)}, sviuwr)
+equations(
+    {"S_0": E0[S], "V_0": E0[V], r"dI/dt \text{ there}": sviuwr.equations["I"].subs(empty)},
+    sviuwr,
+    eq=["3.5", "3.5", ""],
+)
 
 # %% [markdown]
 # The last line should be 0. As the lesson explains, it is not, and so this $\mathcal R_0$ is a formal number. Our
@@ -490,7 +510,7 @@ report.table("equilibria", resting, caption="Where the model does come to rest: 
 
 # %% [markdown]
 # **Step 2: two matrices.** Split the equation of each infected compartment into new infections $Y_i$, and all other
-# moves out and in, $v_i = v_i^- - v_i^+$ (eq 3.6).
+# moves out and in, $v_i = v_i^- - v_i^+$.
 
 # %%
 fluxes = [Flow(None, "x", "Y", infects=True), Flow(None, "x", "v_in"), Flow("x", None, "v_out")]
@@ -505,20 +525,28 @@ report.figure(2, "What enters and leaves an infected compartment", Diagram(fluxe
 # %%
 new_infections = sp.Matrix([sviuwr.formula(f"{contact.rate} + {after_dose.rate}"), 0, 0])
 moves = new_infections - sp.Matrix([sviuwr.equations[x] for x in "IUW"])
+split = {
+    f"{letter}_{x}": part[k] for letter, part in {"Y": new_infections, "v": moves}.items() for k, x in enumerate("IUW")
+}
+equations({name: sp.collect(part.expand(), [I, U, W]) for name, part in split.items()}, sviuwr, eq="3.6")
 F, transfers = new_infections.jacobian([I, U, W]), moves.jacobian([I, U, W])
 
 # %%
 k = sp.symbols("k_I k_U k_W")
 leaving = dict(zip(k, transfers.diagonal(), strict=True))
 brief = transfers - sp.diag(*leaving.values()) + sp.diag(*k)
-equations({r"\mathbf F": F, r"\mathbf V": brief} | {sp.latex(name): rate for name, rate in leaving.items()}, sviuwr)
+equations(
+    {r"\mathbf F": F, r"\mathbf V": brief} | {sp.latex(name): rate for name, rate in leaving.items()},
+    sviuwr,
+    eq=["3.3", "3.3", "", "", ""],
+)
 
 # %% [markdown]
 # **Step 3: one generation.**
 
 # %%
 generation = (F * brief.inv()).expand()
-equations({r"\mathbf{F V}^{-1}": generation, r"\mathcal R_0": generation[0, 0].factor()}, sviuwr)
+equations({r"\mathbf{F V}^{-1}": generation, r"\mathcal R_0": generation[0, 0].factor()}, sviuwr, eq=["", "3.4"])
 
 # %% [markdown]
 # A case infects for $1/k_I$ days in $I$. With the chance $\gamma / k_I$ it goes on to $U$, and infects for $1/k_U$ more.
@@ -528,7 +556,7 @@ equations({r"\mathbf{F V}^{-1}": generation, r"\mathcal R_0": generation[0, 0].f
 
 # %%
 swapped = (F[:, [0, 2, 1]] * brief.inv())[0, 0].factor()
-equations({r"\text{eq 3.7}": swapped}, sviuwr)
+equations({r"\mathcal R_0": swapped}, sviuwr, eq="3.7, with S at eq 3.5")
 
 # %%
 above = sviuwr.formula("beta * lam * (u2 + u3 + d1) * (eta1 + alpha1 + d1 + delta)")
@@ -624,13 +652,13 @@ claims.fold_details()
 # #### Sensitivities
 #
 # A sensitivity asks the same of a whole curve: how far does the compartment $x$ move if the parameter $k$ does? The
-# paper gives it three scales (eqs 5.2–5.4).
+# paper gives it three scales.
 #
 # | Normalisation | Formula | Reads as | Favours |
 # |---|---|---|---|
-# | none | $\partial x / \partial k$ | people for each unit of $k$ | large compartments and small rates |
-# | half | $(\partial x / \partial k) / x$ | a share of $x$ for each unit of $k$ | small rates |
-# | full | $(\partial x / \partial k)\, k / x$ | per cent of $x$ for 1% of $k$ | neither |
+# | none | $\partial x / \partial k \quad \text{(eq 5.2)}$ | people for each unit of $k$ | large compartments and small rates |
+# | half | $(\partial x / \partial k) / x \quad \text{(eq 5.3)}$ | a share of $x$ for each unit of $k$ | small rates |
+# | full | $(\partial x / \partial k)\, k / x \quad \text{(eq 5.4)}$ | per cent of $x$ for 1% of $k$ | neither |
 #
 # Only the full one compares parameters fairly: adding 0.001 raises $u_3$ by two thirds, and hardly touches $\beta$. A
 # cell of a map is the size of a sensitivity, summed over time. The paper gives no horizon, so we use that of its
@@ -1002,7 +1030,9 @@ report.headline("infections", infected(), "people")
 report.headline("infections without vaccination", infected(u1=0), "people", ours=True)
 report.headline("R0 by the next-generation matrix", threshold.R0, ours=True)
 window = {"label": "Kurdistan", "first": first_day, "last": counts.index[-1], "R0": R0["eq 3.7"]}
-report.table("windows", pd.DataFrame([window]), rows=0)
+report.table(
+    "windows", pd.DataFrame([window]), rows=0, note="The days that the paper studies, for the overview's timeline."
+)
 
 # %%
 report.judge()
@@ -1092,7 +1122,7 @@ on_your_counts(report, globals(), by_vaccination, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
 # the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python

@@ -25,9 +25,12 @@
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. It builds on the SIR model of [notebook
 # 01](01_sir_three_periods.ipynb), and [notebook 02](02_isolation_and_weather.ipynb) is a gentler start on optimal
-# control. [The paper, checked](#The-paper,-checked) follows it, and then the [exercises](#Exercises). The folded cells
-# below hold the imports and the paper's values. To try another value, open the second one, change it, and run the
-# notebook again.
+# control. The folded cells below hold the imports and the paper's values. In JupyterLab you can change a value there,
+# and run the notebook again.
+
+# %% [markdown] tags=["not-in-handout"]
+# After the lesson come [The paper, checked](#The-paper,-checked), which opens with an [index](#Index) of the paper, and
+# then the [exercises](#Exercises).
 
 # %% tags=["folded"]
 import warnings
@@ -135,7 +138,9 @@ report.figure(1, "The SIR model", diagram, height=2.5, note="A case ends by reco
 # the top. They give $R_0 = 0.94$. That is under 1, so cases do not replace themselves. The paper does not say how its
 # counts become $I$. Its rates come nearest to the best fit if each day's new cases stand for $I$, so we read it that
 # way here, and try other ways in the second part. We run the model from the 902 new cases of 1 January 2021, and set
-# $I$ beside the reported ones, including those that came after the paper.
+# $I$ beside the reported ones, including those that came after the paper. That sets a number of people against a number a
+# day, which is the fault that [notebook 04](04_kurdistan_vaccination.ipynb) teaches. In your own work, set daily cases
+# against the daily flow into $I$.
 
 # %%
 rates = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
@@ -162,7 +167,7 @@ report.figure("what_came", "One set of rates against four waves", panel, caption
 # The vaccine works in a share $\rho$ of people. Illness and vaccination both have a price, and we look for the plan
 # with the least total cost up to a last day $t_f$:
 #
-# $$J = \int_0^{t_f} \Big( D_1 I + \frac{D_2}{2} u^2 \Big)\, dt, \qquad 0 \le u \le 1 .$$
+# $$J = \int_0^{t_f} \Big( D_1 I + \frac{D_2}{2} u^2 \Big)\, dt, \qquad 0 \le u \le 1 \qquad \text{(eq 4.2)}$$
 #
 # $D_1$ is the cost of one person's day of illness. $D_2$ weighs the effort, which is squared because hurrying is dear.
 # Start with the simplest case: a dose works at once, $N$ is constant, and we leave out the births and the natural
@@ -363,6 +368,14 @@ report.explore(
 # [glossary](../docs/glossary.md) explains our words. We worked from a scan of the paper's text and saw none of its
 # figures, so we drew each figure from its caption.
 #
+# ### Index
+#
+# With the paper open, look up any of its equations, figures or tables here.
+
+# %%
+report.index()
+
+# %% [markdown]
 # ### The parameters
 #
 # β, γ and ε are the printed rates. They drive the vaccination plan, and do not change our own fits. The delay τ, the
@@ -392,7 +405,7 @@ def appendix(mended: bool) -> pd.DataFrame:
 daily = appendix(mend_values)
 totals = running_totals(daily)
 printed = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
-report.table("counts", daily, rows=0)
+report.table("counts", daily, rows=0, note="The appendix's new cases, recoveries and deaths on each day.")
 
 # %%
 show(daily.sum().to_frame(f"in {len(daily)} days").T, decimals=0, caption="Under one case in a hundred is fatal.")
@@ -407,13 +420,18 @@ claims.fold_details()
 #
 # #### From counts to compartments (eqs 2.2 and 2.3)
 #
-# The model is the lesson's (eq 2.1), and [Figure 1](#The-model) is there. The paper writes $X_S$, $X_I$ and $X_R$ for
-# $S$, $I$ and $R$.
-#
+# The model is the lesson's, and [Figure 1](#The-model) is there. The paper writes $X_S$, $X_I$ and $X_R$ for $S$, $I$
+# and $R$.
+
+# %%
+equations(sir, eq="2.1")
+
+# %% [markdown]
 # Nobody counts the susceptible. So the paper steps the population on by births and natural deaths, and takes $S$ as
 # what is left of it. A tilde marks an observed value.
 #
-# $$N(t) = (1 - d)\,N(t-1) + \Lambda \quad (2.3), \qquad \tilde S(t) = N(t) - \tilde I(t) - \tilde R(t) - d\,N(t) \quad (2.2).$$
+# $$\begin{aligned} \tilde S(t) &= N(t) - \tilde I(t) - \tilde R(t) - d\,N(t) && \text{(eq 2.2)} \\
+# N(t) &= (1 - d)\,N(t-1) + \Lambda && \text{(eq 2.3)} \end{aligned}$$
 
 
 # %% tags=["takeaway"]
@@ -441,7 +459,8 @@ for name, sums in {"cumulative": totals, "cumulative, without 2020": daily.cumsu
 #
 # Start the model at the first day's values, and find the three rates with the least sum of squared misses:
 #
-# $$E(\beta, \gamma, \epsilon) = \sum_t \big(S(t) - \tilde S_t\big)^2 + \big(I(t) - \tilde I_t\big)^2 + \big(R(t) - \tilde R_t\big)^2 .$$
+# $$\begin{aligned} & E = \textstyle\sum_t (S - \tilde S)^2 + (I - \tilde I)^2 + (R - \tilde R)^2 && \text{(eq 2.4)} \\
+# & \text{minimise } E(\beta, \gamma, \epsilon), \text{ subject to eq 2.1} && \text{(eq 2.5)} \end{aligned}$$
 #
 # The reported deaths are not in this sum, so nothing holds $\epsilon$ to them.
 #
@@ -562,25 +581,56 @@ params = printed
 say(f"The model starts from the first day's counts under the **{reading}** reading.")
 
 # %% [markdown]
-# A case infects $\beta$ people a day and lasts $1/(\gamma + \epsilon + d)$ days. The product is $R_0$ (eq 3.12). If it is under
+# A case infects $\beta$ people a day and lasts $1/(\gamma + \epsilon + d)$ days. The product is $R_0$. If it is under
 # 1, cases do not replace themselves.
 
 # %%
 threshold = next_generation(sir, params)
-say(f"$$R_0 = {sir.typeset(threshold.formula)} = {threshold.R0:.5g}$$")
+equations({f"R_0 = {threshold.R0:.5g}": threshold.formula}, sir, eq="3.12")
+
+# %% [markdown]
+# At an equilibrium all three slopes of eq 2.1 are 0. That has one solution without disease, and one with it:
+#
+# $$\begin{aligned} dS/dt = dI/dt = dR/dt &= 0 && \text{(eq 3.1)} \\ (S, I, R) &= (\Lambda / d,\ 0,\ 0) && \text{(eq 3.2)} \\
+# (S, I, R) &= \big((\Lambda - (\gamma + d + \epsilon) I) / d,\ I,\ \gamma I / d\big) && \text{(eq 3.3)} \end{aligned}$$
+
+# %%
 resting = equilibria(sir, params)
 report.table("equilibria", resting, caption="With R₀ < 1 the state without disease is stable, and the other has I < 0.")
 
 # %% [markdown]
-# The paper gets there by the next-generation method, which [notebook 04](04_kurdistan_vaccination.ipynb) explains. $F$
-# holds the slopes of the new infections, and $V$ those of all other flows, at the state without disease (eqs 3.8–3.11).
-# $R_0$ is the largest eigenvalue of $G = F V^{-1}$.
+# The paper gets there by the next-generation method, which [notebook 04](04_kurdistan_vaccination.ipynb) explains. It
+# takes the equations of $I$ and $S$, in that order, and splits them into the new infections $\tilde F$ and all other
+# flows $\tilde V$. We make the same split from the model's flows.
+
+# %%
+S, I = sp.symbols("S I")
+new_infections = sp.Matrix([sir.formula(infection.rate), 0])
+other_flows = (new_infections - sp.Matrix([sir.equations[x] for x in "IS"])).applyfunc(sp.expand)
+equations({"dS/dt": sir.equations["S"], "dI/dt": sir.equations["I"]}, sir, eq="3.4")
+parts = {r"d(I, S)/dt": sp.Symbol(r"\tilde F - \tilde V"), r"\tilde F": new_infections, r"\tilde V": other_flows}
+equations(parts, sir, eq=["3.5, with the ordinary derivative", "3.6", "3.7"])
+
+# %% [markdown]
+# $F$ and $V$ hold their derivatives at the state without disease, and $R_0$ is the largest eigenvalue of $G = F V^{-1}$.
+# The paper takes the derivatives by $S$ first and by $I$ second. That is the other order than its rows have, but it does
+# so in both matrices, and so $G$ is not affected.
+
+# %%
+at_rest = {S: sir.formula("Lambda / d"), I: 0, sp.Symbol("R"): 0}
+ours = [part.jacobian([S, I]).subs(at_rest) for part in (new_infections, other_flows)]
+ours += [ours[1].inv().applyfunc(sp.factor), (ours[0] * ours[1].inv()).applyfunc(sp.factor)]
+equations(dict(zip(["F", "V", "V^{-1}", "G"], ours, strict=True)), sir, eq=["3.8", "3.9", "3.10", "3.11"])
 
 # %%
 β, δ, removal_rate = map(sir.formula, ["beta", "d", "gamma + d + epsilon"])
-F, V = sp.Matrix([[0, β], [0, 0]]), sp.Matrix([[0, removal_rate], [δ, β]])  # as printed
-G = (F * V.inv()).applyfunc(sp.factor)
-equations({"F": F, "V": V, "V^{-1}": V.inv().applyfunc(sp.factor), "G": G}, sir)
+F, V = sp.Matrix([[0, β], [0, 0]]), sp.Matrix([[0, removal_rate], [δ, β]])  # as printed, like the next two
+inverse, G = sp.Matrix([[-β / (removal_rate * δ), 1 / δ], [1 / removal_rate, 0]]), sp.diag(β / removal_rate, 0)
+equal = sum(
+    (one - other).applyfunc(sp.cancel).is_zero_matrix for one, other in zip(ours, (F, V, inverse, G), strict=True)
+)
+say(f"Of these four matrices, {equal} are the same as the printed ones.")
+G = F * V.inv()
 claims.test(matrices=np.isclose(float(G.trace().subs(params)), threshold.R0))
 
 # %% [markdown]
@@ -605,7 +655,9 @@ as_eq_3_3 = np.allclose([others["S"], others["R"]], eq_3_3) if len(others) else 
 claims.test(E0=np.isclose(free_of_disease["S"], Lambda / d), endemic=as_eq_3_3)
 
 # %% [markdown]
-# An *elasticity* is the per cent change in $R_0$ for 1% more of a parameter (eq 3.13).
+# An *elasticity* is the per cent change in $R_0$ for 1% more of a parameter $Y$:
+#
+# $$\Theta_Y = \frac{\partial R_0}{\partial Y}\,\frac{Y}{R_0} \qquad \text{(eq 3.13)}$$
 
 # %%
 indices = elasticities(threshold, params)[list(free)]
@@ -632,16 +684,19 @@ claims.fold_details()
 # %% [markdown]
 # #### Vaccination with a delay
 #
-# The model (eq 4.1), its cost (eq 4.2) and [Figure 3](#The-delay) are in the lesson. These are its equations.
+# The model, its cost (eq 4.2) and [Figure 3](#The-delay) are in the lesson. These are its equations. The paper has
+# $\rho = 1$.
 
 # %%
-vaccinated
+equations(vaccinated, eq="4.1")
 
 # %% [markdown]
 # #### The Hamiltonian and its delayed adjoint
 #
-# Here the Hamiltonian has all three compartments and their costates (eq 4.3). We write $u_\tau$ and $S_\tau$ for the
-# values of $\tau$ days ago.
+# Here the Hamiltonian has all three compartments and their costates. In the code, `u_ago` and `S_ago` are the
+# values $u_\tau$ and $S_\tau$ of $\tau$ days ago.
+#
+# $$H = D_1 I + \frac{D_2}{2} u^2 + p_1 \frac{dS}{dt} + p_2 \frac{dI}{dt} + p_3 \frac{dR}{dt} \qquad \text{(eq 4.3)}$$
 
 # %%
 S, I, R, u, u_ago, S_ago, t = sp.symbols("S I R u u_tau S_tau t")
@@ -653,7 +708,9 @@ H = vaccinated.formula(cost) + sum(p[k] * vaccinated.equations[x].subs(ago) for 
 # Without a delay, the costates would obey $dp/dt = -\partial H / \partial x$ with $p(t_f) = 0$, and the best $u$ would have
 # $\partial H / \partial u = 0$. With one, today's $S$ and $u$ act twice: in today's $H$, and as $S_\tau$ and $u_\tau$ in the $H$
 # of $\tau$ days on. So each derivative gains a second term, with the costates of that later day, $p^+ = p(t + \tau)$.
-# Beyond $t_f$ those are 0.
+# Beyond $t_f$ those are 0, which the paper writes by multiplying them with a switch:
+#
+# $$\hat h(t) = 1 \text{ for } t \le t_f - \tau, \text{ and } 0 \text{ after that} \qquad \text{(eq 4.5)}$$
 
 
 # %%
@@ -672,7 +729,10 @@ def tidy(slope: sp.Expr) -> sp.Expr:
     return with_β + sp.factor(slope - with_β).subs(S + I + R, sp.Symbol("N"))
 
 
-equations({f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1)} | {"u": control_law.factor()})
+equations(
+    {f"dp_{k}/dt": tidy(slope) for k, slope in enumerate(costate_slopes, 1)} | {"u": control_law.factor()},
+    eq=["", "", "4.6, mended", "4.4, mended"],
+)
 
 # %% [markdown]
 # The last line is clipped to $[0, 1]$. It says: vaccinate in proportion to the future cost that is saved by moving one
@@ -854,7 +914,12 @@ caption = (
     "The printed algorithm costs as much as doing nothing. The general sweep and transcription agree with each other."
 )
 report.table("costs", costs, decimals=3, caption=caption)
-report.table("controls", pd.DataFrame({name: policy.path["u"] for name, policy in policies.items()}).round(6), rows=0)
+report.table(
+    "controls",
+    pd.DataFrame({name: policy.path["u"] for name, policy in policies.items()}).round(6),
+    rows=0,
+    note="The share of the susceptible that each policy vaccinates at each step.",
+)
 
 # %%
 for name in ("sweep", "transcription, S ≥ 0"):
@@ -888,7 +953,7 @@ def with_and_without(number: int, x: str, title: str, caption: str = "", y: str 
     report.figure(number, title, *panels, caption=caption, note=note)
 
 
-# %%
+# %% tags=["Figure:4"]
 lowest = {name: policy.path["S"].min() / 1e6 for name, policy in shown.items()}
 listed = "; ".join(f"{name}, {millions:z.1f}" for name, millions in lowest.items()).replace("-", "−")
 note = f"The lowest S, in millions: {listed}."
@@ -898,12 +963,12 @@ if min(lowest.values()) < -0.05:
     )
 with_and_without(4, "S", "The susceptible, without and with control", note=note)
 
-# %%
+# %% tags=["Figure:5"]
 with_and_without(
     5, "R", "The recovered or immune, without and with control", note="Everyone who leaves S by vaccination enters R."
 )
 
-# %%
+# %% tags=["Figure:6"]
 with_and_without(6, "I", "The infectious, without and with control", "I falls anyway, and much faster after the delay.")
 
 
@@ -917,7 +982,7 @@ def as_described(*plans: Policy, idle: Policy = policies["no vaccination"]) -> b
 claims.foil(effects=as_described(steady))
 claims.test(effects=as_described(one_subscript, best))
 
-# %%
+# %% tags=["Figure:7"]
 caption = "The optimum starts at 12% of S a day, and is done in three weeks. With only the subscript mended, it starts at a fifth of that."
 with_and_without(7, "u", "The optimal vaccination", caption, y="u, share of S a day")
 
@@ -1083,7 +1148,12 @@ for title, group in trials.items():
     panels.append(
         Plot("million doses a day", pd.DataFrame(doses).loc[:100], x="day", title=title, keyed=True, limits=(0, None))
     )
-report.table("savings", pd.Series(saved, name="cost saved, %").rename_axis("setting").to_frame(), rows=0)
+report.table(
+    "savings",
+    pd.Series(saved, name="cost saved, %").rename_axis("setting").to_frame(),
+    rows=0,
+    note="The share of the cost that the best plan saves, under each delay, efficacy and cap.",
+)
 
 # %%
 caption = "Every optimum starts at once. A longer delay saves less, a weaker vaccine needs more doses, and a cap draws the campaign out. Savings are shares of the cost without vaccination, over these 150 days."
@@ -1148,7 +1218,9 @@ report.headline("peak u, S ≥ 0", bounded.path["u"].max(), "1/day", ours=True, 
 stopped = "the fit did not converge, or ended on the highest rate that we allow"
 report.headline(f"R0, {reading} reading", estimates["R0"][reading], ours=True, if_blank=stopped)
 window = {"label": f"{len(daily)} days", "first": daily.index[0], "last": daily.index[-1], "R0": threshold.R0}
-report.table("windows", pd.DataFrame([window]), rows=0)
+report.table(
+    "windows", pd.DataFrame([window]), rows=0, note="The days that the paper studies, for the overview's timeline."
+)
 
 # %%
 report.judge()
@@ -1257,7 +1329,7 @@ on_your_counts(report, globals(), by_fit_and_plan, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Try each one in a new cell before you open its solution. Begin with these two lines, which give you a fresh copy of
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
 # the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python

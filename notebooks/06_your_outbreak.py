@@ -139,8 +139,13 @@ caption = "The days in use. Corrections are shared over earlier days, so the tot
 report.table("quality", pd.DataFrame(quality).rename_axis("measure"), decimals=0, caption=caption)
 
 # %%
-report.table("counts", counts, rows=0)
-report.table("adjusted", review.reasons.rename_axis("date").to_frame("reason"), rows=0)
+report.table("counts", counts, rows=0, note="The counts in use, day by day.")
+report.table(
+    "adjusted",
+    review.reasons.rename_axis("date").to_frame("reason"),
+    rows=0,
+    note="Each day that was adjusted or left out, and why.",
+)
 report.headline("cases", counts["cases"].sum(), "people")
 size = f"a population of **{people:,.0f}**" if people else "no `population`, which the fit and the schedule need"
 say(f"We look at {plain(place)}, from {day(counts.index[0])} to {day(today)}, with {size}.")
@@ -260,8 +265,8 @@ if fitted:
 # ## Four weeks ahead
 #
 # The forecast is the one that did best in the [overview](00_overview.ipynb): the renewal equation, with its growth
-# fading week by week. Its intervals come from its own errors on your earlier weeks and a fixed allowance, so they are wide on a
-# calm series. It extends the recent past and cannot see a turn coming. It takes no account of immunity, so if you
+# fading week by week. Its intervals come from its own errors on your earlier weeks. One made-up error
+# always counts among those, a factor of 1.35 for each week ahead, so they stay wide on a calm series. It extends the recent past and cannot see a turn coming. It takes no account of immunity, so if you
 # give a `population`, it stops before the week in which its interval could use up the people who are left.
 
 # %%

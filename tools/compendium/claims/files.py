@@ -7,6 +7,7 @@ from dataclasses import MISSING, dataclass, field, fields
 from pathlib import Path
 from typing import Any, get_args, get_origin
 
+from compendium.claims.items import ITEM, named_in
 from compendium.project.errors import CompendiumError, suggestion
 
 WEIGHTS = ("decisive", "supporting", "detail", "ours")
@@ -57,6 +58,7 @@ class Claim:
     finding: str = ""
     agrees_if: str = ""
     corrected: str = ""
+    about: str = ""
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,13 @@ class Erratum:
     meant: str
     evidence: str
     claim: str = ""
+    about: str = ""
+
+
+@dataclass(frozen=True)
+class Item:
+    what: str
+    left_out: str = ""
 
 
 @dataclass(frozen=True)
@@ -101,6 +110,7 @@ class Paper:
     causes: dict[str, Cause] = field(default_factory=dict)
     errata: dict[str, Erratum] = field(default_factory=dict)
     tipping: dict[str, Tipping] = field(default_factory=dict)
+    items: dict[str, Item] = field(default_factory=dict)
     rely: str = ""
     limits: str = ""
 
@@ -111,6 +121,7 @@ def read_paper(file: Path) -> Paper:
         for name, claim in paper.claims.items():
             _check_claim(paper, claim, f"claims.{name}")
         _check_links(paper)
+        _check_items(paper)
     except FileNotFoundError:
         raise CompendiumError(f"There is no claims file {file}.") from None
     except ValueError as problem:  # TOML's and Unicode's errors too
@@ -173,6 +184,16 @@ def _check_claim(paper: Paper, claim: Claim, place: str) -> None:
     for fault, found in faults.items():
         if found:
             raise ValueError(f"{place} {fault}.")
+
+
+def _check_items(paper: Paper) -> None:
+    for name in paper.items:
+        if not ITEM.fullmatch(name):
+            raise ValueError(f'items has {name!r}. Name an item as "eq 3.1", "Figure 1" or "Table 1".')
+    entries: dict[str, Claim | Erratum] = {f"claims.{name}": each for name, each in paper.claims.items()}
+    for place, each in (entries | {f"errata.{name}": each for name, each in paper.errata.items()}).items():
+        if each.about and not named_in(each.about, list(paper.items)):
+            raise ValueError(f"{place} is about {each.about!r}, which names none of the items.")
 
 
 def _check_links(paper: Paper) -> None:

@@ -35,7 +35,13 @@ def _keep_parameters_in_use(cells: list[Any]) -> None:
     cell = next(cell for cell in cells if "parameters" in tags_of(cell))
     code = "\n".join(without_magics(each.source) for each in cells if each.cell_type == "code")
     read = {*_names_read([symtable.symtable(code, "notebook", "exec")]), "engine"}
-    kept = {name for name, each in parse_cell(cell.source).items() if name in read or each.is_for_counts}
+    keep_parameters(
+        cell, [name for name, each in parse_cell(cell.source).items() if name in read or each.is_for_counts]
+    )
+
+
+def keep_parameters(cell: Any, kept: list[str]) -> None:
+    """Take every other line out of a parameters `cell`."""
     lines = cell.source.splitlines()
     cell.source = "\n".join(
         "\n".join(lines[each.lineno - 1 : each.end_lineno])

@@ -1,6 +1,7 @@
 """A notebook's parameters: what it declares, what it was given, and what the paper has."""
 
 from collections.abc import Iterable, Mapping, MutableMapping
+from dataclasses import replace
 from typing import Any
 
 from compendium.project.declaration import READ_BY_LIBRARY, Parameter, Value, briefly, same_value
@@ -16,11 +17,20 @@ def check_parameters(name: str, namespace: MutableMapping[str, Any]) -> dict[str
     declared = Notebook(root / "notebooks" / f"{name}.py").baseline_parameters
     assigned = assigned_names(namespace.get("In", []), declared)
     check_names([key for key in assigned if key in declared or not is_added_in_a_copy(key, root, name)], declared)
+    declared = declared_in(namespace, declared)
     if missing := [key for key in declared if key not in namespace]:
         raise ParameterError(f"Parameter {missing[0]} has no value: run the parameters cell first.")
     values = check_values({key: namespace[key] for key in declared}, declared)
     namespace.update(values)
     return departures(values, paper_values(declared))
+
+
+def declared_in(namespace: Mapping[str, Any], declared: Mapping[str, Parameter]) -> dict[str, Parameter]:
+    """A handout, or a user's copy, may lack the section for counts. Any `data` that it has then reaches its claims."""
+    if all(name in namespace for name, each in declared.items() if each.is_for_counts):
+        return dict(declared)
+    kept = {name: each for name, each in declared.items() if not each.is_for_counts}
+    return kept | ({"data": replace(declared["data"], source="ours")} if "data" in namespace else {})
 
 
 def paper_values(declared: Mapping[str, Parameter]) -> dict[str, Value]:

@@ -13,6 +13,7 @@ from compendium.project.edits import Edit, edits
 from compendium.project.errors import ParameterError
 from compendium.project.misspellings import is_parameters_cell
 from compendium.project.notebooks import Notebook
+from compendium.project.parameters import declared_in
 from compendium.project.paths import FOR_FIGURES, is_interactive
 from compendium.report.text import RUN_ALL
 
@@ -22,7 +23,7 @@ class LiveParameters:
 
     def __init__(self, notebook: Notebook, namespace: Mapping[str, Any]) -> None:
         self.notebook = notebook
-        self.declared = notebook.baseline_parameters
+        self.declared = declared_in(namespace, notebook.baseline_parameters)
         self.values = {name: namespace[name] for name in self.declared}
         # A notebook of a user's, run from top to bottom, may reuse a parameter's name once it has read it.
         self._watched = namespace if is_interactive() or notebook.claims.exists() else self.values

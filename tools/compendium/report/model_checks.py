@@ -99,8 +99,10 @@ def _keeps_count(
             continue
         is_copy = flow.target == dead or (read & own) - structure.downstream(model, [str(flow.target)])
         (copying if is_copy else doubtful).append(flow)
+    lost = _uncounted_deaths(model, set[str]().union(*groups), dead)
     if copying:
-        return Answer(FAILS, f"people come from nowhere at {_named(copying)}")
+        losses = f", and those who leave at {_named(lost)} never reach {dead}" if lost else ""
+        return Answer(FAILS, f"people come from nowhere at {_named(copying)}{losses}")
     people = _at(model, sp.Add(*map(sp.Symbol, model.compartments)), values, start)
     infections = [rate for flow, rate in zip(model.flows, model.rates, strict=True) if flow.infects]
     for size in sp.ordered({sp.denom(rate) for rate in infections} & set(map(sp.Symbol, model.parameters))):
@@ -109,7 +111,20 @@ def _keeps_count(
             return Answer(FAILS, evidence)
     if doubtful:
         return Answer(UNSURE, f"{_named(doubtful)} is right if it is births, and wrong if it is a move")
+    if lost:
+        return Answer(UNSURE, f"those who leave at {_named(lost)} never reach {dead}, which is wrong if they die")
     return Answer(PASSES, "whoever enters one compartment has left another, or is born")
+
+
+def _uncounted_deaths(model: Model, people: set[str], dead: str) -> list[Flow]:
+    """If the model counts its dead, the flows out of it that are not the natural deaths of the susceptible."""
+    exits = [
+        (flow, sp.cancel(rate / sp.Symbol(str(flow.source))))
+        for flow, rate in zip(model.flows, model.rates, strict=True)
+        if dead in model.compartments and flow.source in people - {dead} and not flow.target
+    ]
+    natural = {per_head for flow, per_head in exits if flow.source in structure.susceptible(model)}
+    return [flow for flow, per_head in exits if per_head not in natural]
 
 
 def _stays_positive(model: Model) -> Answer:

@@ -1,15 +1,19 @@
 """The calls by which a notebook shows its results and writes them."""
 
+import os
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
+from IPython.display import HTML, display
 
 from compendium.claims import views
+from compendium.claims.index import index, index_table
 from compendium.claims.ledger import Claims
 from compendium.claims.verdicts import Tested
 from compendium.project.declaration import READ_BY_LIBRARY
+from compendium.project.paths import PUBLISHING
 from compendium.report.caveats import Caveats
 from compendium.report.closing import Closing, Headline
 from compendium.report.departures import Departures
@@ -107,11 +111,11 @@ class Report:
         self._caveats.warn_if_outdated()
         is_numbered = isinstance(table.index, pd.RangeIndex) and table.index.name is None
         self._folder.write(stem, table if is_numbered else table.reset_index())
+        words = self._caption(stem, caption, note) if caption or note else ""
+        display(HTML(""), metadata={"table": {"name": stem, "caption": words}})  # for the site's page of tables
         if rows == 0:
             return
-        sentences = [f"Table {name}."] if isinstance(name, int) else []
-        if caption or note:
-            sentences.append(self._caption(stem, caption, note))
+        sentences = ([f"Table {name}."] if isinstance(name, int) else []) + [words] * bool(words)
         if marks is not None:
             sentences.append("A tick means that the paper prints the same, and a cross that it does not.")
         if rows and rows < len(table):
@@ -126,9 +130,20 @@ class Report:
         for name, each in declared.items():
             if name not in READ_BY_LIBRARY and not each.is_for_counts:
                 letter = symbol(name) if len(name) < 2 or symbol(name) != name else ""
-                rows.append((letter, name, each.meaning, values[name], each.unit.strip("-"), each.source))
-        columns = ["symbol", "name in the code", "meaning", "value", "unit", "source"]
+                rows.append((name, values[name], each.unit.strip("-"), letter, each.meaning, each.source))
+        columns = ["name", "value", "unit", "symbol", "meaning", "source"]
         show(pd.DataFrame(rows, columns=columns, dtype=object), digits=7)
+
+    def index(self) -> None:
+        """Show and write the index of the equations, figures and tables that the claims file lists as `items`."""
+        if not (self._parameters and self.claims.paper.items):
+            return
+        notebook = self._parameters.notebook
+        # From the published text, or a heading that a reader adds would count as a changed result.
+        text = notebook.text if PUBLISHING in os.environ else notebook.record.source or notebook.text
+        table = index(self.claims.paper, text)
+        self._folder.save("extra_index", table)
+        views.show_html(index_table(table, self.claims.paper, notebook.name))
 
     def solution(self, worked: Callable[[], str]) -> None:
         """Run an exercise's solution, `worked`, which checks itself and returns its answer. That is shown folded.

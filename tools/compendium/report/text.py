@@ -4,7 +4,7 @@ import datetime
 import html
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -40,20 +40,24 @@ def terms_of(side: Any, model: Model | None) -> list[str]:
     return [term if k == 0 or term.startswith("-") else f"+ {term}" for k, term in enumerate(terms)]
 
 
-def equations(sides: Mapping[str, Any], model: Model | None = None) -> None:
+def equations(sides: Mapping[str, Any] | Model, model: Model | None = None, *, eq: str | Sequence[str] = "") -> None:
     """Show equations. `sides` maps a left side in LaTeX to a sympy formula, whose names `model` typesets.
 
-    A long sum is broken into lines.
+    `sides` may also be a model. `eq` is the paper's number for them all, or a list with one for each, which may be
+    empty. A remark may follow a comma, as in "4.6, mended". A long sum is broken into lines.
     """
+    if isinstance(sides, Model):
+        sides, model = sides.written(), sides
+    numbers = [""] * (len(sides) - 1) + [eq] if isinstance(eq, str) else eq
     rows = []
-    for left, right in sides.items():
+    for (left, right), number in zip(sides.items(), numbers, strict=True):
         lines = [""]
         for term in terms_of(right, model):
             is_full = (
                 lines[-1] and len(re.sub(r"\\\w+|[\W_]", "", lines[-1] + term)) + lines[-1].count("\\") > 2 * _LINE
             )
             lines[-1:] = [lines[-1], term] if is_full else [f"{lines[-1]} {term}".strip()]
-        rows.append(f"{left} &= " + r" \\ &\quad ".join(lines))
+        rows.append(f"{left} &= " + r" \\ &\quad ".join(lines) + (rf" && \text{{(eq {number})}}" if number else ""))
     say(r"$$\begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}$$")
 
 

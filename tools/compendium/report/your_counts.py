@@ -89,7 +89,9 @@ class YourCounts:
         """Show the `sentences`, and write them for `make run` to print. They may hold no text of the user's."""
         sentences = tuple(" ".join(each.split()) for each in sentences)
         bare = [re.sub(r"\*\*", "", each) for each in sentences]
-        self._report.table("sentences", pd.DataFrame({"sentence": bare}), rows=0)
+        self._report.table(
+            "sentences", pd.DataFrame({"sentence": bare}), rows=0, note="The outbreak in three sentences."
+        )
         say(" ".join(sentences))
 
 

@@ -13,9 +13,9 @@ from scipy import signal
 from compendium.prose import day, say
 from compendium.report.panels import Plot
 from compendium.report.your_counts import YourCounts
-from episolve import Model, simulate
 from episolve.infer import Fit, expected_counts, fit
-from episolve.solve import SolverWarning
+from episolve.model import Model
+from episolve.solve import SolverWarning, simulate
 
 TYPICAL_MISS, LAST_MISS = 1.25, 1.5  # the factors by which a fit may miss a week, beyond chance
 REMOVAL = (1 / 60, 1)  # the rates of recovery that we believe: a case lasts from a day to two months

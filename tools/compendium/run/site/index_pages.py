@@ -7,8 +7,10 @@ from typing import Any
 import pandas as pd
 
 from compendium.claims.files import WEIGHTS
+from compendium.claims.index import anchor
 from compendium.claims.verdicts import VERDICTS
 from compendium.claims.views import badge, html_table
+from compendium.project.comparison import rows_by
 from compendium.project.notebooks import Notebook
 from compendium.prose import plain
 from compendium.run.document import figures_in
@@ -26,6 +28,9 @@ project, Python 3.11 or later, and make.
 3. Type `make lab`. The first time, it takes a few minutes to install what it needs there. Then JupyterLab opens.
 4. Open a notebook, and choose Run ▸ Run All Cells. If you downloaded one, unpack it into `notebooks/` first.
 
+A paper's page also offers a handout for a class, with its lesson and exercises alone. That runs in any folder, once you
+have typed `pip install .` in the project's folder.
+
 `make check` recomputes every result, and fails unless it agrees with this site. The [README](README.md) says
 how to use conda, and what to do without make.
 """
@@ -40,11 +45,14 @@ def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
     papers, rows = [notebook for notebook in documents if (notebook.figures / "claims.csv").exists()], []
     for notebook in papers:
         shown = str(documents[notebook]["cells"])
+        index = rows_by("item", notebook.figures / "extra_index.csv")
         for claim in pd.read_csv(notebook.figures / "claims.csv", dtype=str, keep_default_na=False).to_dict("records"):
             note = claim["note"] and f"<details><summary>Why</summary>{escape(claim['note'])}</details>"
             place = f"#claim-{escape(claim['id'])}" if f'id="claim-{claim["id"]}"' in shown else ""
             link = f'<a href="notebooks/{notebook.name}.html{place}">{escape(claim["claim"])}</a>'
-            about = f"<small>({escape(claim['where'])}; <code>{escape(claim['id'])}</code>)</small>"
+            items = " ".join(anchor(item) for item, row in index.items() if claim["id"] in row["claims"].split())
+            about = f"({escape(claim['where'])}; <code>{escape(claim['id'])}</code>)"
+            about = f'<small data-items="{items}">{about}</small>'
             rows.append(
                 {
                     "paper": notebook.name[:2],
@@ -56,7 +64,7 @@ def _claims(documents: dict[Notebook, dict[str, Any]]) -> str:
     rows.sort(key=lambda row: WEIGHTS.index(row["weight"]))
     choices = {"paper": [notebook.name[:2] for notebook in papers], "verdict": VERDICTS, "weight": WEIGHTS}
     filters = "".join(_filter(name, options) for name, options in choices.items())
-    filters += '<label>text <input type="search" name="text" placeholder="R0, 0.942, quarantine"></label>'
+    filters += '<label>text <input type="search" name="text" placeholder="R0, 0.942, eq 24"></label>'
     with_errata = [notebook for notebook in papers if (notebook.figures / "errata.md").exists()]
     errata = ", ".join(f"[{notebook.name[:2]}](figures/{notebook.name}/errata.md)" for notebook in with_errata)
     table = (

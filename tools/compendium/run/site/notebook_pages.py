@@ -11,8 +11,12 @@ from zipfile import ZIP_DEFLATED, ZipFile
 from compendium.project.cells import AUDIT, LESSON, parts_of
 from compendium.project.notebooks import Notebook
 from compendium.project.paths import FOR_A_KERNEL, RUNS_TYPE
+from compendium.run.document import write
+from compendium.run.site.anchors import with_anchors
+from compendium.run.site.handout import handout, has_lesson
 
 DOWNLOADS = {"pdf": "PDF", "png": "PNG", "csv": "numbers (CSV)"}
+HANDOUT = {"ipynb": "Handout for a class", "zip": "as a zip"}
 SCRIPTS = ("bokeh.min.js", "bokeh-widgets.min.js")
 SHOWN = {"model", "teaches"}  # the tags of cells whose code a reader should see
 SHORTCUTS = {"Try it": "Try the sliders", "The paper, checked": "The paper, checked", "Exercises": "Exercises"}
@@ -21,7 +25,7 @@ SOLUTION = {"code_prompt_show": "Show the solution's code", "code_prompt_hide": 
 
 def page(notebook: Notebook, document: dict[str, Any], closing: str) -> dict[str, Any]:
     cells: list[dict[str, Any]] = []
-    for cell, part in zip(document["cells"], parts_of(document["cells"]), strict=True):
+    for cell, part in zip(with_anchors(document["cells"]), parts_of(document["cells"]), strict=True):
         source, tags = "".join(cell["source"]), set(cell["metadata"].get("tags", []))
         if cell["cell_type"] != "code":
             cells.append({**cell, "source": without_folder_links(_with_slugs(source), notebook.source.parent)})
@@ -74,6 +78,11 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
             links.append(f"[{words}](../figures/{notebook.name}/{file})")
     # From a disk, a browser would show an .ipynb as text.
     links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
+    if has_lesson(notebook):
+        handouts = (
+            f"{{download}}`{words} </downloads/{notebook.name}_handout.{ending}>`" for ending, words in HANDOUT.items()
+        )
+        links.append("{} ({})".format(*handouts))
     if (notebook.figures / "chapter.tex").exists():
         links.append(f"{{download}}`Download the chapter, in LaTeX </downloads/{notebook.name}_chapter.zip>`")
     links.append('<button type="button" id="show-all">Show all code</button>')
@@ -135,6 +144,9 @@ def stage_downloads(notebook: Notebook, folder: Path) -> None:
         staged.write_text(f"{report.read_text(encoding='utf-8')}\n{link}\n", encoding="utf-8")
     if (notebook.figures / "chapter.tex").exists():
         _pack(folder / f"{notebook.name}_chapter.zip", notebook.figures.glob("chapter*"))
+    if has_lesson(notebook):
+        write(handout(notebook), file := folder / f"{notebook.name}_handout.ipynb")
+        _pack(file.with_suffix(".zip"), [file])
     _pack(folder / f"{notebook.name}.zip", [notebook.executed])
 
 

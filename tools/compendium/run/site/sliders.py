@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from bokeh.document import Document
 from bokeh.embed import components
 from bokeh.layouts import column
 from bokeh.models import ColumnDataSource, CustomJS, DataRange1d
@@ -19,6 +20,12 @@ for (const [shown, all] of curves) {
 }
 """
 RESET = "sliders.forEach((each, k) => { each.value = values[k] })"
+# Bokeh gives a slider's handle no name for a screen reader.
+NAME = """
+for (const each of sliders) {
+    Bokeh.index.find_one(each).shadow_el.querySelector(".noUi-handle").ariaLabel = each.title
+}
+"""
 WIDE: Any = {"sizing_mode": "stretch_width"}
 
 
@@ -45,7 +52,10 @@ def embedded(runs: dict[str, Any]) -> str:
     button = Button(label="Reset to the paper's values")
     papers = [_label(each, each["value"] if each["paper"] is None else each["paper"]) for each in controls]
     button.js_on_click(CustomJS(args={"sliders": sliders, "values": papers}, code=RESET))
-    script, place = components(column([*sliders, button, message, *plots], **WIDE))
+    document, layout = Document(), column([*sliders, button, message, *plots], **WIDE)
+    document.add_root(layout)
+    document.js_on_event("document_ready", CustomJS(args={"sliders": sliders}, code=NAME))
+    script, place = components(layout)
     note = f"<small>The sliders choose among {len(runs['failed'])} runs, made when this site was built.</small>"
     return f'<div class="sliders">{place}{note}</div>{script}'
 

@@ -29,7 +29,8 @@ nb_code_prompt_hide = "Hide the code"
 html_theme = "furo"
 html_static_path = ["static"]
 html_css_files = ["compendium.css"]
-html_js_files = ["folding.js", "fitting.js", "lesson.js"]
+html_js_files = ["folding.js", "finding.js", "fitting.js", "lesson.js", "keyboard.js"]
+mathjax3_config = {"options": {"menuOptions": {"settings": {"inTabOrder": False}}}}  # or each formula is a Tab stop
 html_favicon = "static/icon.svg"
 html_copy_source = False
 html_show_copyright = False
@@ -37,11 +38,13 @@ html_use_index = False
 
 
 class WithNumbers(SearchEnglish):
-    """Keeps 0.942 as one word, and spells R₀ and R_0 as R0, as static/folding.js does with a query."""
+    """Makes one word of 0.942, of 41,828,817 and of "eq 24", and spells R₀ as R0, as static/folding.js does."""
 
     def split(self, input: str) -> list[str]:
         folded = re.sub(r"_\{?(?=\d)|(?<=\d),(?=\d{3})", "", unicodedata.normalize("NFKC", input))
-        return re.findall(r"\d+\.\d+|\w+", folded)
+        items = re.findall(r"\b(eq|figure|table)s?\s*(\d+(?:\.\d+)?)", folded.lower())
+        words = re.findall(r"\d+\.\d+|\w+", folded)
+        return [*map("".join, items), *(f"n{word}" if word.isdigit() else word for word in words)]
 
 
 def setup(app: Any) -> None:

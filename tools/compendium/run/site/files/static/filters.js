@@ -6,7 +6,9 @@ const rows = [...document.querySelectorAll("table.stacking tbody tr")];
 function matches(row, field) {
   if (field.type === "search") {
     const text = folded([...row.cells].map((cell) => cell.textContent).join(" ")).toLowerCase();
-    return folded(field.value).toLowerCase().split(/\s+/).every((word) => text.includes(word));
+    const items = row.querySelector("[data-items]").dataset.items.split(" ");
+    const words = folded(field.value).replace(ITEM, asItem).toLowerCase().split(/\s+/);
+    return words.every((word) => (isItem(word) ? items.includes(word) : text.includes(word)));
   }
   return !field.value || row.querySelector(`[data-label="${field.name}"]`).textContent === field.value;
 }
