@@ -39,6 +39,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import sympy as sp
+from scipy.integrate import cumulative_trapezoid
 
 from compendium import read_printed, running_totals, start
 from compendium.report import (
@@ -1157,11 +1158,13 @@ caption = "The fit that respects all the counts has the higher peak of the two, 
 report.table("joint_rates", rival_fits.rename_axis("fit"), digits=3, caption=caption)
 
 # %%
-own_I = by_state["I"].iloc[:, 0][periods[3]]
+since_the_start, slopes = (both["R"] - both["R"].iloc[0]).to_numpy(), []
+for ill in (both["I"], by_state["I"].iloc[:, 0][periods[3]]):
+    days_ill = cumulative_trapezoid(ill, initial=0)
+    slopes.append(since_the_start @ days_ill / (days_ill @ days_ill))
 say(f"""Under “The removal rate”, the same day's CER and RR add up to {same_day.loc[periods[3]].mean().sum():.3f}, and this fit has
-    {joint["gamma"]:.3f}. The fit divides the removals by its own curve of $I$, and not by the reported active cases. Over the
-    period that curve is {own_I.sum() / active[periods[3]].sum():.0%} of the reported one, and the period's removals over its sum are
-    {removed.diff()[periods[3]].sum() / own_I.sum():.3f}. What is left comes from fitting the running total on every day, and not only on the last.""")
+    {joint["gamma"]:.3f}. That was a mean of daily ratios, while the fit finds the slope of the removed so far against the days of
+    illness so far. With the reported active cases that slope is {slopes[0]:.3f}, and with the fit's own curve of $I$ it is {slopes[1]:.3f}.""")
 
 # %% [markdown]
 # ##### The new cases for each active case fell

@@ -1,5 +1,6 @@
 """The site in Chromium, at desktop and phone widths, with nothing but its own files to draw on."""
 
+import doctest
 import functools
 import os
 import shutil
@@ -227,3 +228,117 @@ def test_the_claims_can_be_filtered(page, address, width):
     expect(page.locator("tbody tr:visible")).to_have_count(
         len(claims.query("verdict == 'differs' and weight == 'decisive'"))
     )
+
+
+def settled(page):
+    page.wait_for_load_state()
+    page.evaluate("async () => { await window.MathJax?.startup?.promise; await document.fonts.ready }")
+    page.wait_for_timeout(1500)
+
+
+@pytest.mark.parametrize(
+    ("words", "notebook", "passage"),
+    [
+        ("41,828,817", "05", "41,828,817"),
+        ("41828817", "05", "41,828,817"),
+        ("1635", "05", "1,635"),
+        ("0.0953", "05", "0.0953"),
+        ("0.9422661124", "05", "0.9422661124"),
+        ("eq 24", "02", "active cases from yesterday's states"),
+        ("Equation 3.7", "05", "All other flows"),
+        ("eq 3.7", "04", "The formula for R₀"),
+    ],
+)
+def test_a_hit_of_the_search_leads_to_its_place(page, address, words, notebook, passage):
+    found(page, address, words)
+    hit = page.locator(f"ul.search li:has(> a[href^='notebooks/{notebook}_']:not([href*='#']))")
+    expect(hit).to_contain_text(passage)
+    hit.locator("> a").click()
+    settled(page)
+    expect(page.locator(".found")).to_contain_text(passage)
+    expect(page.locator(".found")).to_be_in_viewport()
+
+
+def test_a_hit_in_folded_code_opens_its_fold(page, address):
+    page.goto(f"{address}notebooks/05_delayed_vaccination.html?find=three_for_two")
+    settled(page)
+    expect(page.locator("details .found")).to_be_in_viewport()
+
+
+@pytest.mark.parametrize("notebook", [nb for nb in NOTEBOOKS if nb.role == "paper"], ids=lambda notebook: notebook.name)
+def test_each_row_of_an_index_links_to_the_item_itself(copy, sphinx_said, notebook):
+    rows = pd.read_csv(notebook.figures / "extra_index.csv").dropna(subset="computed_in")
+    links = parsed(copy / f"site/notebooks/{notebook.name}.html").select(".index [data-label^=where] a")
+    assert [link["href"] for link in links] == [f"#at-{item.lower().replace(' ', '')}" for item in rows["item"]]
+
+
+def test_an_equation_is_one_click_from_the_index(page, address, screenshots):
+    page.goto(f"{address}notebooks/02_isolation_and_weather.html#index")
+    settled(page)
+    page.screenshot(path=screenshots / "index.png")
+    page.locator("a[href='#at-eq24']").click()
+    expect(page.locator("div.math", has_text="(eq 24)")).to_be_in_viewport()
+    page.screenshot(path=screenshots / "index-eq24.png")
+
+
+def test_a_reload_keeps_the_place(page, address):
+    page.goto(f"{address}notebooks/04_kurdistan_vaccination.html#the-paper-checked")
+    settled(page)
+    page.keyboard.press("Shift")
+    heading = page.get_by_role("heading", name="A repaired model")
+    heading.evaluate("heading => heading.scrollIntoView({block: 'center', behavior: 'instant'})")
+    before = heading.bounding_box()["y"]
+    page.reload()
+    settled(page)
+    assert heading.bounding_box()["y"] == pytest.approx(before, abs=30)
+
+
+@pytest.mark.parametrize(
+    ("words", "ids"), [("eq 24", ["recursion"]), ("equation 10", ["R0_1", "R0_2", "R0_3", "own_doubling", "shooting"])]
+)
+def test_the_claims_can_be_filtered_by_an_equation(page, address, words, ids):
+    page.goto(f"{address}claims.html")
+    page.fill("input[name=text]", words)
+    assert sorted(page.locator("tbody tr:visible small code").all_inner_texts()) == ids
+
+
+def test_a_keyboard_reaches_the_contents_and_passes_the_formulas(page, address):
+    page.goto(f"{address}notebooks/04_kurdistan_vaccination.html")
+    settled(page)
+    assert page.locator("mjx-container").count() > 100
+    assert page.locator("mjx-container[tabindex='0']").count() == 0
+    page.get_by_role("button", name="On this page").press("Enter")
+    expect(page.locator(".toc-drawer a:focus")).to_be_in_viewport()
+    expect(page.get_by_role("slider", name="vaccination rate")).to_be_attached()
+    expect(page.locator(".noUi-handle:not([aria-label])")).to_have_count(0)
+
+
+def test_a_phone_shows_the_values_of_the_parameters(page, address):
+    page.set_viewport_size({"width": 375, "height": 800})
+    page.goto(f"{address}notebooks/01_sir_three_periods.html")
+    value = page.get_by_role("cell", name="9.13314e-05", exact=True).first.bounding_box()
+    assert value["x"] + value["width"] < 375
+
+
+@pytest.mark.parametrize("notebook", NOTEBOOKS, ids=lambda notebook: notebook.name)
+def test_every_table_has_a_title_and_a_caption(copy, sphinx_said, notebook):
+    article = parsed(copy / f"site/tables/{notebook.name}.html").article
+    sections = [each for each in article.select("section section") if each.details]
+    assert [each.h2.text for each in sections if "_" in each.h2.text or not each.select(":scope > p")] == []
+    assert "all 1 rows" not in article.text
+    assert "open the second one" not in parsed(copy / f"site/notebooks/{notebook.name}.html").text
+
+
+def test_a_lesson_is_offered_as_a_handout(page, address):
+    page.goto(f"{address}notebooks/02_isolation_and_weather.html")
+    with page.expect_download() as started:
+        page.get_by_role("link", name="Handout for a class").click()
+    assert started.value.suggested_filename == "02_isolation_and_weather_handout.ipynb"
+
+
+def test_each_example_of_the_api_runs_as_it_is_copied(copy, sphinx_said, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = [each.text for each in parsed(copy / "site/api.html").select("article pre") if ">>>" in each.text]
+    tests = [doctest.DocTestParser().get_doctest(block, {}, block[:200], None, None) for block in blocks]
+    assert len(tests) > 40
+    assert [each.name for each in tests if doctest.DocTestRunner().run(each).failed] == []

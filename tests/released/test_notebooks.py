@@ -10,6 +10,7 @@ import pytest
 from compendium.project.baseline import written_values
 from compendium.project.notebooks import find_notebook
 from models import PUBLISHED, ROOT
+from notebook_checks import run_notebook
 from toy_project import compendium
 
 HERE = Path(__file__).parent
@@ -49,3 +50,15 @@ def test_a_users_notebook_and_baseline_of_that_release_build_after_the_changelog
     (tmp_path / "notebooks/baseline.json").write_text('{"07_my_paper": {"beta": 0.3, "gamma": 0.1}}')
     compendium(tmp_path, "build")
     assert pd.read_csv(tmp_path / "figures/07_my_paper/claims.csv")["verdict"].tolist() == ["reproduced", "differs"]
+
+
+@pytest.mark.long
+def test_a_copy_whose_audit_reads_its_data_runs_and_judges_no_claim(tmp_path):
+    """Copies made before the section "On your counts" have `data`, no `since`, and a variable named `population`."""
+    text = find_notebook(ROOT, "01").text.partition("# %% [markdown]\n# ## On your counts")[0]
+    text = re.sub(r"^(population|since|until|period_days|mean_si): .*\n", "", text, flags=re.M)
+    (copy := tmp_path / "mine.py").write_text(text.replace("at_risk", "population"), encoding="utf-8")
+    run_notebook(copy, tmp_path / "as_published")
+    assert (tmp_path / "as_published/report.md").exists()
+    run_notebook(copy, tmp_path / "mine", data=str(ROOT / "data/mohammed_appendix.csv"))
+    assert not (tmp_path / "mine/claims.csv").exists()

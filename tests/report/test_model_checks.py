@@ -97,3 +97,9 @@ def test_a_column_of_unknown_kind_is_not_passed_until_it_is_declared():
 
     results = [result(), result(daily={"admitted": True}), result(daily={"admitted": False})]
     assert results == ["cannot tell", "fails", "passes"]
+
+
+def test_a_loss_that_never_reaches_the_dead_does_not_pass():
+    answer = checked(Flow("I", None, "0.001 * I")).iloc[0]
+    assert answer["result"] == "cannot tell"
+    assert "0.001·I never reach D" in answer["evidence"]

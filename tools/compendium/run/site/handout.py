@@ -14,9 +14,9 @@ from compendium.project.own_section import keep_parameters
 
 LEFT_OUT = {"solution", "not-in-handout"}
 PICTURE, LINK = re.compile(r"(!\[[^\]]*\])\(([^)]+)\)"), re.compile(r"(?<!!)\[([^\]]+)\]\((?!https?:)[^)\s]+\)")
-HOW_TO_RUN = """This handout has the lesson and its exercises. Choose Run ▸ Run All Cells to see the results. It runs in any folder,
-once the compendium is installed with `pip install .` in the project's folder. Where the text speaks of a second part, or of
-another notebook, those are in the project."""
+HOW_TO_RUN = """This handout has the lesson and its exercises. Choose Run ▸ Run All Cells to see the results.
+It runs in any folder, once the compendium is installed with `pip install .` in the project's folder.
+Where the text speaks of a second part, or of another notebook, those are in the project."""
 
 
 def has_lesson(notebook: Notebook) -> bool:
