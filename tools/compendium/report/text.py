@@ -47,7 +47,8 @@ def equations(sides: Mapping[str, Any] | Model, model: Model | None = None, *, e
     empty. A remark may follow a comma, as in "4.6, mended". A long sum is broken into lines.
     """
     if isinstance(sides, Model):
-        sides, model = sides.written(), sides
+        equations(sides.written(), sides, eq=eq)
+        return
     numbers = [""] * (len(sides) - 1) + [eq] if isinstance(eq, str) else eq
     rows = []
     for (left, right), number in zip(sides.items(), numbers, strict=True):
