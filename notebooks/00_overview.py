@@ -180,6 +180,7 @@ for number in ("04", "05"):  # neither paper says which of its curves it sets ag
     checked[number].loc["Like is fitted to like", "evidence"] += (
         ". That is our reading, since the paper does not say so"
     )
+checked["03"].loc["Infection needs contact", "evidence"] += ". That is our reading, with h fixed as in its Table 2"
 checked = pd.concat(dict(sorted(checked.items())), names=["paper"])
 report.table("checks", checked, rows=0, note="The six checks of each paper's model, with their evidence.")
 

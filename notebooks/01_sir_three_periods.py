@@ -23,8 +23,8 @@
 #
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
 #
-# The dots are the people who were reported ill at one time. The lines are our runs of the paper's rates from April
-# (orange) and from June (blue); it does not say which its forecast uses. Each grid line is ten times the one below it.
+# The dots are the people who were reported ill at one time. The lines are our runs of the paper's rates from its second
+# period, which starts in April (orange), and from its third, in June (blue); it does not say which its forecast uses. Each grid line is ten times the one below it.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. The folded cells below hold the imports
 # and the paper's values. In JupyterLab you can change a value there, and run the notebook again.
@@ -277,7 +277,7 @@ for length in (2, 5, 10, 15, 20):
 show(peaks_by_length, decimals=0, caption="The same doubling time, with five removal rates.")
 
 # %% [markdown]
-# The peak moves a great deal, so a good early fit does not fix it. But at the paper's doubling time even a two-day
+# The peak moves a great deal, so a good early fit does not determine it. But at the paper's doubling time even a two-day
 # illness gives five times the reported peak. So a better removal rate would not have saved this forecast. One of the
 # model's *assumptions* must be at fault, and here are two suspects.
 #
@@ -292,7 +292,7 @@ show(peaks_by_length, decimals=0, caption="The same doubling time, with five rem
 
 # %%
 by_head = Model(Flow("S", "I", "b * S * I / N"), recovery)
-by_head = by_head.counting(removed=recovery.rate)  # adds a count of the people who are removed each day
+by_head = by_head.counting(removed=recovery.rate)  # a running total, whose daily rise fit sets against the counts
 second_half = pd.DataFrame({"I": reported_active, "removed": removed_each_day})["2020-06-02":"2020-12-31"]
 
 guess = {"b": 0.1, "gamma": 0.06, "N": N}
@@ -300,11 +300,18 @@ unknowns = {"b": (0, 1), "gamma": (0, 1), "I": (1, 100_000)}  # here "I" is the 
 plain_fit = fit(by_head, second_half, guess, {"S": N, "I": 5_000}, unknowns, loss="poisson", starts=1)
 
 panel = Plot("active cases", {"the best constant rates": plain_fit.fitted["I"]}, {"reported": second_half["I"]})
-report.figure("plain_fit", "One plain fit", panel, height=3, caption="No constant rates give a wave that is so small.")
+report.figure(
+    "plain_fit",
+    "One plain fit",
+    panel,
+    height=3,
+    caption="No constant rates give so small a wave and also match the reported removals.",
+)
 
 # %% [markdown]
 # The `poisson` loss measures a miss in a way that allows larger misses on larger counts, and `starts=1` searches from
-# our guess alone. The best fit still has no turn, since far too few people were reported ill for $S$ to run short.
+# our guess alone. The best fit has no turn. The removals hold $\gamma$ to its measured value, and at that rate far too
+# few people were reported ill for $S$ to run short.
 #
 # **The first suspect** needs only one change. `Steps` lets $b$ take a new value each month. In Python, `a | b` is the
 # dictionary `a` with the entries of `b` put in.
@@ -505,7 +512,8 @@ early_on = sp.Eq(curve(t).diff(t), per_case.subs(S, sp.Symbol("S_0")) * curve(t)
 solved = sp.dsolve(early_on, ics={curve(0): sp.Symbol("I_0")}).rhs
 sides = {r"\mathcal R_0": (growth + γ) / γ, "dI/dt": per_case * I, "I(t)": solved}
 equations(
-    sides | {r"K = d \ln I / dt": (solved.diff(t) / solved).simplify()}, eq=["3", "6, without N", "7, without N", "5"]
+    sides | {r"K = d \ln I / dt": (solved.diff(t) / solved).simplify()},
+    eq=["3", "6, without N", "7, without N", "5, applied to eq 7"],
 )
 
 # %% [markdown]
@@ -564,7 +572,7 @@ claims.fold_details()
 #
 # In period 1 the paper takes $\gamma = 1/7$. Later it measures $\gamma$ as the sum of a fatality rate CER and a
 # recovery rate RR. Each is the deaths or recoveries of a day, over the cases $T$ days before, averaged over the period's
-# $n$ days:
+# $n$ days, which the paper calls $N_1$:
 #
 # $$\begin{aligned} CER &= \text{deaths}(t) / \text{cases}(t - T) && \text{(eq 13)} \\
 # RR &= \text{recoveries}(t) / \text{cases}(t - T) && \text{(eq 14)} \\
@@ -1269,7 +1277,8 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 #
 # The paper's method, on a file of your own. It cuts your last counts into up to three periods of `period_days`, or all
 # your days into three if you give `since`. In each it measures the growth rate $K$ and the removal rate $\gamma$, and
-# turns them into $\mathcal R_0$. Then it runs the last period's rates on to a peak, which needs your `population`.
+# turns them into the number that one case infects. The paper calls that $\mathcal R_0$, but it is lower than the true
+# $\mathcal R_0$ once many people are immune. Then it runs the last period's rates on to a peak, which needs your `population`.
 #
 # ```
 # make run NB=01 P="data=data/private/my.csv population=11e6"
@@ -1278,8 +1287,8 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
-# We depart from the paper in two ways. It takes its growth from the total cases, which rise even as an outbreak ends,
-# so we take it from the new ones. And it divides the day's removals by the active cases of a week before, which gives
+# We depart from the paper in two ways. Its doubling times fit the total cases best, but those rise even as an outbreak ends,
+# so we take the growth from the new ones. And it divides the day's removals by the active cases of a week before, which gives
 # too high a rate while cases grow, so we fit them to the same day's. If your recoveries do not give that rate, a case
 # is taken to last `mean_si` days.
 
@@ -1332,7 +1341,7 @@ def by_periods(yours: YourCounts) -> tuple[str, str]:
     if last.has_removals:
         report.headline("removal rate of your last period", rate, "1/day", ours=True)
     for name in ("R0 by eq 10", "R0 of an SIR model"):
-        report.headline(f"{name}, your last period", rates[name], ours=True)
+        report.headline(f"{name}, your last period", rates[name], "with the immunity of that time", ours=True)
 
     is_clear = abs(K) > last.margin
     pace = (
@@ -1340,8 +1349,8 @@ def by_periods(yours: YourCounts) -> tuple[str, str]:
         if is_clear
         else "were not clearly rising or falling"
     )
-    finding = f"""In your last period the cases {pace}, so an SIR model has {last.R0_in_words(1 / rate)}, where the
-        paper's formula gives {rates["R0 by eq 10"]:.2f}"""
+    finding = f"""In your last period the cases {pace}, so each case then infected {last.R0_in_words(1 / rate, "")}, where the
+        formula of paper 01 gives {rates["R0 by eq 10"]:.2f}"""
     obstacles = {"The cases are not clearly growing, so the model has no peak ahead.": not (is_clear and K > 0)}
     if yours.goes_ahead("the long forecast", obstacles | yours.about_the_population):
         begin = {"S": population - yours.total.iloc[-1], "I": last.now["I"], "R": 0}
@@ -1358,8 +1367,8 @@ def by_periods(yours: YourCounts) -> tuple[str, str]:
 
 
 # %%
-limit = """The method assumes that contact stays as it is and that every infection is reported, so its long forecast is
-    only a scenario: the paper's own peak was many times the one that came."""
+limit = """The method assumes that contact stays as it is and that every infection is reported, so it cannot
+    foresee a turn, and in the paper it gave a peak many times the one that came."""
 on_your_counts(report, globals(), by_periods, limit)
 
 # %% [markdown]

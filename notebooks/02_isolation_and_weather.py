@@ -41,6 +41,7 @@ from scipy import optimize, stats
 from compendium import read_printed, start
 from compendium.prose import day
 from compendium.report import Bars, Cells, Plot, YourCounts, equations, on_your_counts, say, show
+from compendium.report.your_counts import NO_POPULATION
 from episolve import InputError
 from episolve.solve import SolverError
 
@@ -205,7 +206,8 @@ def prices_under(y: np.ndarray, growth: pd.Series, w: float) -> pd.Series:
 #
 # $$y_t = -\tfrac12\,\lambda_t\,\beta_t\,C_t .$$
 #
-# It says: isolate in proportion to the day's new cases, and to their price. But the cases and the prices both depend on
+# It says: isolate in proportion to the cases that the day would bring without isolation, and to their price.
+# But the cases and the prices both depend on
 # the control. So we guess a control, run the cases forward, run the prices backward, and move the guess part of the way
 # to what the law gives. We repeat that until the guess stops changing. This is a **forward–backward sweep**.
 
@@ -235,7 +237,7 @@ report.figure(
     Plot("cost of one more case", {"best plan": prices_under(best_y, growth, w)}, title="(b) Adjoint, λ"),
     Plot("total cases", {"best plan": best_cases}, {"reported": reported}, title="(c) Cases"),
     height=3.2,
-    note="The plan isolates hardest in March (a), when growth was fastest. An early case has the highest price (b), since it has the longest time to multiply. But early cases are few, and the two nearly cancel.",
+    note="The plan isolates hardest in March (a), when growth was fastest. An early case has the highest price (b), since it has the longest time to multiply. But the total is then small, so the price times the total hardly changes, and the plan follows the growth.",
 )
 
 # %% [markdown]
@@ -274,7 +276,7 @@ say(f"""The sweep's plan costs **{cost_of(best_y.to_numpy(), *given):.3f}**, and
 # of the five days before each day. It sorts the days into classes by that sum, and takes the mean of the new cases in
 # each class. The differences between those means are then credited to the weather. Here is that step for the wind.
 #
-# Any sorting of 55 days into classes gives means that differ. So we set a rival beside the wind: we shuffle the days,
+# Of the 60 days, 55 have five earlier days of weather. Any sorting of them into classes gives means that differ. So we set a rival beside the wind: we shuffle the days,
 # which destroys any real link, and sort them again.
 
 
@@ -399,6 +401,8 @@ equations({rf"\Delta {x}": gain for x, gain in state_change.items()}, eq=["2", "
 # Nothing is fitted. Set $y = 0$, and each day's three rates can be read off the counts:
 #
 # $$\beta_t = \Delta C_t / C_t, \qquad \mu_t = \Delta R_t / I_t, \qquad N_t = \Delta D_t / I_t \qquad \text{(eq 31)}$$
+#
+# Our scan shows the difference only for $C$. Table 2 comes out if $R$ and $D$ have it too.
 
 # %% tags=["takeaway"]
 active = observed["I"].where(observed["I"] > 0)
@@ -417,13 +421,14 @@ one_day = sp.lambdify([yesterday, a, μ, N], [today[x] for x in state_change], "
 
 # %%
 with_a = {x: gain.subs(y, a / β - 1).simplify() for x, gain in state_change.items()}
-by_total = sp.solve(balances[1], I)[0]
+by_total, kept = sp.solve(balances[1], I)[0], sp.Dummy()
+total_today = today[C].subs(a, 1 - kept).subs(kept, 1 - a)  # or SymPy writes it over a - 1
 steps = {
     r"\Delta C": with_a[C],
-    "C_t": today[C],
+    "C_t": total_today,
     r"\Delta I": with_a[I],
     "I_{t}": by_total,
-    "I_t": by_total.subs(C, today[C]),
+    "I_t": by_total.subs(C, total_today),
 }
 steps |= {f"{x}_t": before + with_a[x].subs(I, steps["I_t"]) for x, before in zip((R, D), yesterday[2:], strict=True)}
 equations(steps, eq=["20", "21", "22", "23", "24", "25", "26"])
@@ -550,14 +555,18 @@ claims.test(shooting={target: gives_the_cases(relaxed, guess) for target, guess 
 
 
 # %% [markdown]
-# The paper lists what each control means. Putting its optimum into the equations above gives its next three.
+# The paper lists what each control means. Putting its optimum into the equations above gives its next two. The third is
+# damaged in our scan, and we take it for the adjoints' value on the last day.
 #
-# $$y = -1 \text{: no new cases}; \quad -1 < y < 0 \text{: fewer}; \quad y > 0 \text{: more} \qquad \text{(eq 27)}$$
+# $$y = -1 \text{: no new cases}; \quad y < 0 \text{: fewer}; \quad y = 0 \text{: as it was}; \quad
+# y > 0 \text{: more} \qquad \text{(eq 27)}$$
 
 # %%
 at_rest = {r"\Delta\lambda_C": adjoint_change[C], r"\Delta C": state_change[C], r"\Delta I": state_change[I]}
 at_the_end = {r"\lambda(T)": 0}
-equations({name: gain.subs(y, -1) for name, gain in at_rest.items()} | at_the_end, eq=["", "28", "29", "30"])
+equations(
+    {name: gain.subs(y, -1) for name, gain in at_rest.items()} | at_the_end, eq=["", "28", "29", "30, as we read it"]
+)
 
 
 # %%
@@ -819,7 +828,8 @@ claims.fold_details()
 #
 # $$\phi_{ij} = (\overline{NC}_j - \overline{NC}_i) / |H_j - H_i| \qquad \text{(eq 35)}$$
 #
-# Here $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian.
+# Here $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian. Our scan has lost the signs
+# of the denominator, and we take its absolute value because the printed tables need that.
 
 
 # %% tags=["method"]
@@ -1358,7 +1368,7 @@ takeaway = {"printed": as_printed}
 # scenario with more cases than people is withheld.
 #
 # ```
-# make run NB=02 P="data=data/private/my.csv"
+# make run NB=02 P="data=data/private/my.csv population=11e6"
 # ```
 #
 # That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
@@ -1409,6 +1419,7 @@ def by_scenarios(yours: YourCounts) -> tuple[str, str]:
     total = yours.total[yours.days]
     share_new = (total.diff() / total)[1:]
     curves, found = {}, []
+    yours.goes_ahead("checking that a scenario has fewer cases than people", {NO_POPULATION: not population})
     for name, control in {"less": +isolation, "more": -isolation}.items():
         curve = cases_under(control, share_new, total.iloc[0])
         obstacles = {
@@ -1419,10 +1430,10 @@ def by_scenarios(yours: YourCounts) -> tuple[str, str]:
             curves[f"{name} isolation, y = {control:+g}".replace("-", "−")] = curve
             change = 100 * (curve.iloc[-1] / total.iloc[-1] - 1)
             report.headline(f"your cases with {name} isolation", change, "% change", ours=True)
-            found.append(f"**{curve.iloc[-1]:,.0f}** with {name} isolation")
+            found.append(f"**{curve.iloc[-1]:,.0f}** with {name} isolation (daily growth {control:+.0%})")
     report.figure("your_scenarios", "Two scenarios on your counts", Plot("total cases", curves, {"reported": total}))
     yours.require({"Neither scenario is possible, for the reasons given with them.": not found})
-    finding = f"""Had each day's growth since {day(total.index[0])} been changed by {isolation:.0%}, your total of
+    finding = f"""Starting from {day(total.index[0])}, your total of
         {total.iloc[-1]:,.0f} cases would have been {" and ".join(found)}{with_your_weather(yours)}."""
     return (
         finding,

@@ -217,10 +217,11 @@ note = "Infections are red. No arrow joins S to V₁, and none leads from a comp
 report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, note=note)
 
 # %% [markdown]
-# Each arrow's label is the people that it moves a day. A susceptible person's daily risk of infection is called the *force of infection*.
-# It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
+# Each arrow's label is the people that it moves a day. A susceptible person's daily risk of infection is called the *force of infection*,
+# $\lambda$. It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
 # $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The vaccinated have a small
-# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$.
+# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$. The paper gives a formula for $h$ too,
+# but its table and its series hold it fixed.
 #
 # The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
 # quarantine, $q_h$ to hospital, and the rates $r$ to recovery. People in quarantine or in hospital infect nobody. So
@@ -229,14 +230,14 @@ report.figure(1, "The flows of the printed equations", Diagram(wasit, places), h
 # given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the second dose, and
 # $p_2$ scales it.
 #
-# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$. In the
-# printed equations, five of these terms have no counterpart in another equation, so they come from nowhere or go
+# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$, and
+# at $q_h$ a second time. In the printed equations, these five terms have no counterpart in another equation, so they come from nowhere or go
 # nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for `force`.
 #
 # ### The paper's series
 #
 # The paper stops its ten series at $t^3$, and draws curves over 300 days. How far can they reach? We have no exact
-# solution to look at, but we do not need one. Call the radius $r$. The coefficient of $t^k$ is then roughly a constant
+# solution to look at, but we do not need one. Call the radius $r$, which is no recovery rate here. The coefficient of $t^k$ is then roughly a constant
 # times $r^{-k}$ in size. So on a logarithmic scale the coefficients run parallel to $r^{-k}$, and their slope gives
 # $r$. We take the paper's values from the folded cell at the top.
 
@@ -272,8 +273,8 @@ report.figure(
 )
 
 # %% [markdown]
-# That this radius is close to the simple example's is chance. It means that one series from day 0 cannot give the
-# paper's long curves. The printed cubic also leaves the solution at once, mainly because it adds the newcomers
+# So one series from day 0 cannot give the paper's long curves. (That this radius is close to the simple example's is
+# chance.) The printed cubic also leaves the solution at once, mainly because it adds the newcomers
 # $\Lambda$ at every order, where a constant belongs in the first alone.
 #
 # ### The paper's main result, and what went wrong
@@ -316,8 +317,9 @@ equations({name: rest.expand() for name, rest in left_over.items()}, wasit)
 # %% [markdown]
 # The mended model keeps count of everyone. To describe a province, it would still need to start with the province's
 # people, where the paper starts with 54, and to have contact rates that suit so many. The second part builds that
-# version. With the paper's other rates it has no outbreak at all: $R_0$ is 0.33, and four people fall ill. That is
-# because the death rate $d$ kills 71% of those with symptoms, within about a day.
+# version. With the paper's other rates it has no outbreak at all: $R_0$ is 0.33, and four people fall ill. The death
+# rate $d$ kills 71% of those with symptoms within about a day, and quarantine ends most other cases. Either alone keeps
+# $R_0$ under 1.
 #
 # ### Try it
 #
@@ -728,6 +730,18 @@ starts = {"as printed": initial, "conserving": province, "conserving, per head":
 # %%
 R0 = {name: next_generation(model, params, at={"S": starts[name]["S"]}).R0 for name, model in models.items()}
 show(pd.Series(R0, name="R0 on day 0"), caption="The cases that one case causes. Under 1 an outbreak dies out.")
+
+# %%
+without = {"nothing": {}, "the deaths at d": {"d": 0}, "quarantine": no_quarantine, "both": {"d": 0} | no_quarantine}
+by_switch = {
+    name: next_generation(per_capita, params | each, at={"S": province["S"]}).R0 for name, each in without.items()
+}
+caption = (
+    "The third version has an outbreak only without both. With fewer deaths, it is the quarantine that prevents one."
+)
+report.table(
+    "province_R0", pd.Series(by_switch, name="R0").rename_axis("switched off").to_frame(), decimals=2, caption=caption
+)
 
 # %% [markdown]
 # #### What vaccination and quarantine do

@@ -538,7 +538,7 @@ brief = transfers - sp.diag(*leaving.values()) + sp.diag(*k)
 equations(
     {r"\mathbf F": F, r"\mathbf V": brief} | {sp.latex(name): rate for name, rate in leaving.items()},
     sviuwr,
-    eq=["3.3", "3.3", "", "", ""],
+    eq=["3.3, applied", "3.3, applied", "", "", ""],
 )
 
 # %% [markdown]
@@ -546,7 +546,9 @@ equations(
 
 # %%
 generation = (F * brief.inv()).expand()
-equations({r"\mathbf{F V}^{-1}": generation, r"\mathcal R_0": generation[0, 0].factor()}, sviuwr, eq=["", "3.4"])
+equations(
+    {r"\mathbf{F V}^{-1}": generation, r"\mathcal R_0": generation[0, 0].factor()}, sviuwr, eq=["", "3.4, applied"]
+)
 
 # %% [markdown]
 # A case infects for $1/k_I$ days in $I$. With the chance $\gamma / k_I$ it goes on to $U$, and infects for $1/k_U$ more.
@@ -1077,8 +1079,8 @@ takeaway = {"printed": as_printed, "repaired": as_repaired}
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
 # Cases alone cannot give the model's other rates, and the paper's are for its own region. So a case is infectious for
-# `mean_si` days and is then reported, immunity lasts, and nobody is born or dies. One set of rates suits one rise or
-# one fall of the cases.
+# `mean_si` days and is then reported, immunity lasts, and nobody is born or dies. One set of rates suits one
+# wave, or a part of one.
 
 
 # %%
@@ -1108,9 +1110,9 @@ def by_vaccination(yours: YourCounts) -> tuple[str, str]:
     report.headline("R0 on your counts, with no vaccination", R0, ours=True)
     report.headline(f"your cases in the next {plan_days} days, with no vaccination", without, "people", ours=True)
     report.headline(f"your cases in the next {plan_days} days, with vaccination", with_doses, "people", ours=True)
-    finding = f"""The repaired model has {fitted.R0_in_words(mean_si)}, and vaccinating
-        {u1:.2%} of the susceptible a day would take the cases of the next {plan_days} days from {roughly(without)} to
-        **{roughly(with_doses)}**."""
+    finding = f"""Our repaired version of the model has {fitted.R0_in_words(mean_si)}, and vaccinating
+        {u1:.2%} of the susceptible a day would avert **{roughly(without - with_doses)}** of the {roughly(without)} cases
+        of the next {plan_days} days."""
     return finding, fitted.follows()
 
 

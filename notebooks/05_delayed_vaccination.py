@@ -370,7 +370,8 @@ report.explore(
 #
 # ### Index
 #
-# With the paper open, look up any of its equations, figures or tables here.
+# With the paper open, look up any of its equations, figures or tables here. Its Algorithm 4.1 has
+# [a section of its own](#Algorithm-4.1,-with-a-switch-for-each-mend).
 
 # %%
 report.index()
@@ -1266,7 +1267,7 @@ takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 #
 # We set each daily count against the model's daily flow, and leave out births and natural deaths. If your recoveries
 # and deaths do not give $\gamma$ and $\epsilon$, a case is taken to last `mean_si` days. One set of rates suits one
-# rise or one fall of the cases.
+# wave, or a part of one.
 
 
 # %%
@@ -1322,7 +1323,7 @@ def by_fit_and_plan(yours: YourCounts) -> tuple[str, str]:
 
 
 # %%
-limit = """One set of rates cannot foresee another wave, so an R₀ under 1 does not show that an outbreak is over, and the
+limit = """One set of rates cannot foresee a turn or another wave, so the days ahead are only a scenario, and the
     weights of a plan are a judgement and not prices."""
 on_your_counts(report, globals(), by_fit_and_plan, limit)
 

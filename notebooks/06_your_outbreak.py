@@ -108,8 +108,8 @@ trend = "rising" if latest["low"] > 1 else "falling" if latest["high"] < 1 else 
 if latest["withheld"]:
     sure = f"Whether they are rising cannot be said: {latest['withheld']}."
 else:
-    numbers = "{mean:.2f} more, with a 95% interval of {low:.2f} to {high:.2f}".format(**latest)
-    sure = f"We estimate that they are **{trend}**: each case leads to about {numbers}."
+    numbers = "{mean:.2f} people (Rt), with a 95% interval of {low:.2f} to {high:.2f}".format(**latest)
+    sure = f"We estimate that they are **{trend}**: each case infects about {numbers}."
 
 # %%
 faults = [
@@ -133,9 +133,10 @@ if doubt := review.doubt():
 
 # %%
 review.tell()
-quality = {"total": counts.sum(), "days with a count": counts.count(), "days without": counts.isna().sum()}
-quality |= {"zeros": (counts == 0).sum(), "largest": counts.max()}
-caption = "The days in use. Corrections are shared over earlier days, so the totals are the file's."
+as_read = review.reported[[*counts]]
+quality = {"total": as_read.sum(), "days with a count": as_read.count(), "days without": as_read.isna().sum()}
+quality |= {"zeros": (as_read == 0).sum(), "largest": as_read.max()}
+caption = "The counts as they were read. Corrections are taken off earlier days, so the totals are the file's."
 report.table("quality", pd.DataFrame(quality).rename_axis("measure"), decimals=0, caption=caption)
 
 # %%
@@ -221,7 +222,7 @@ obstacles = {
     "It needs 28 days of like counts after a week with 12 cases.": recent.count() < 28,
     "The reports are too few for pieces of `piece_days`.": len(fitted_reports) < 2 * (len(recent) // piece_days + 1),
     **yours.about_the_population,
-    "The cases exceed half the population, and this model lets nobody be infected twice.": so_far > people / 2,
+    "The cases exceed half the population, so the fit would depend too much on who is immune.": so_far > people / 2,
 }
 if fitted := goes_ahead("SIR fit", obstacles):
     changes, gamma = list(recent.index[len(recent) % piece_days + piece_days :: piece_days]), 1 / mean_si
@@ -291,6 +292,7 @@ if forecasting := goes_ahead("forecast", obstacles):
         ahead["q0.025"] *= other.clip(upper=1)
         ahead["q0.975"] *= other.clip(lower=1)
     ahead = ahead[ahead["q0.975"].cumsum() <= (people or np.inf) - so_far]
+    goes_ahead("the forecast's later weeks", {"They could exceed the people who are left.": 0 < len(ahead) < 4})
     forecasting = goes_ahead("forecast", {"Its interval exceeds the people who are left.": ahead.empty})
 
 # %%
@@ -307,7 +309,9 @@ if forecasting:
         " Later weeks are withheld: they could exceed the people left." if len(ahead) < 4 else ""
     )
     report.table("forecast", ends, digits=2, caption=caption)
-    report.headline("cases next week", ahead["q0.5"].iloc[0], "people")
+    report.headline("cases next week", ahead["q0.5"].iloc[0], "people, if the rise or fall fades")
+    for end in ("low", "high"):
+        report.headline(f"cases next week, {end} end of the 95% interval", ends[end].iloc[0], "people")
 
 # %% [markdown]
 # Its track record follows, from the same weekday in up to 104 earlier weeks. A relative figure under 1 beats "same as
@@ -317,7 +321,7 @@ if forecasting:
 scored = record.query("method == 'forecast' and horizon == 4").dropna() if forecasting else []
 if goes_ahead(
     "backtest",
-    {"There is no forecast.": not forecasting, "Under four past forecasts have a known outcome.": len(scored) < 4},
+    {"There is no forecast.": not forecasting, "The file is too short to test the forecast.": len(scored) < 4},
 ):
     scores = score_forecasts(record, "same as last week").drop("same as last week").astype({"origins": str})
     report.table(
@@ -379,7 +383,7 @@ if planning:
     panels = Plot("doses a day", {"schedule": doses}), Plot("infectious people", infectious)
     caption = "The doses come early, and the two curves part only after the delay."
     report.figure("schedule", f"The optimal vaccination: {place}", *panels, caption=caption)
-    report.headline("infectious days averted", averted, "%")
+    report.headline("infectious days averted", averted, "%, by a vaccination schedule that is only an illustration")
     say(
         f"The schedule gives about {roughly(doses.iloc[:-1].sum())} doses in {plan_days} days, and averts {averted:.0f}% of the infectious days."
     )

@@ -80,3 +80,13 @@ def test_a_tweak_is_compared_a_wrong_value_is_brief_and_make_keeps_the_paper(pag
     lab.command("docmanager:save")
     assert "isolation = 0.2" in compendium(copy, "build", "--file", notebook.executed)
     assert {name: figures[name] for name in figures if "/02_" in name}.items() <= snapshot(copy, "figures").items()
+
+
+def test_a_link_of_the_index_leads_to_its_section(page, address, copy, screenshots):
+    lab = Lab(page, address, find_notebook(copy, "05"))
+    lab.go_to("report.index()")
+    link = page.locator("tr", has_text="All other flows").get_by_role("link", name="Equilibria, R₀ and elasticities")
+    link.scroll_into_view_if_needed()
+    page.screenshot(path=screenshots / "lab-index.png")
+    link.click()
+    expect(page.get_by_role("heading", name="Equilibria, R₀ and elasticities")).to_be_in_viewport(timeout=30_000)

@@ -251,7 +251,7 @@ def settled(page):
 )
 def test_a_hit_of_the_search_leads_to_its_place(page, address, words, notebook, passage):
     found(page, address, words)
-    hit = page.locator(f"ul.search li:has(> a[href^='notebooks/{notebook}_']:not([href*='#']))")
+    hit = page.locator(f"ul.search li:has(> a[href*='notebooks/{notebook}_']:not([href*='#']))")
     expect(hit).to_contain_text(passage)
     hit.locator("> a").click()
     settled(page)

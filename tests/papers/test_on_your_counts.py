@@ -199,7 +199,7 @@ def test_one_set_of_rates_is_refused_on_two_waves_and_found_on_one_fall(analysed
 def test_no_population_is_assumed(tmp_path, number):
     stray = {"01": ["N=1e6"], "04": ["N=1e6"], "05": ["N0=1e6"]}.get(number, [])
     found = run(tmp_path, number, counts_of("rising"), *stray)
-    assert ("give `population`" in " ".join(found.printed.split())) == (number != "02")
+    assert "give `population`" in " ".join(found.printed.split())
     assert ("no effect on your counts: N" in found.printed) == bool(stray)
     assert not found.headlines.filter(regex="peak|averted|averts|R0 on").size
     assert not (found.out / "extra_pieces.csv").exists()

@@ -10,12 +10,12 @@ import pandas as pd
 
 from compendium.claims.files import Paper
 from compendium.claims.items import named_in
-from compendium.claims.views import html_table
+from compendium.claims.views import folded, html_table
 from compendium.project.cells import as_document, tags_of, without_magics
 
 COLUMNS = ["item", "what", "computed_in", "claims", "errata", "left_out"]
 DISPLAYED = re.compile(r"\\text\{\((eq [\d.]*\d)")  # as `equations` writes a number, and as the prose does
-_MOST_LISTED = 6
+_MOST_LISTED = 3  # claims, beyond which they are folded
 
 
 def places(text: str, known: list[str]) -> dict[str, str]:
@@ -69,8 +69,9 @@ def index_table(table: pd.DataFrame, paper: Paper, notebook: str) -> str:
     rows = []
     for row in table.itertuples():
         ids, slips = row.claims.split(), row.errata.split()
-        said = {id: paper.claims[id].says for id in ids} if len(ids) <= _MOST_LISTED else {id: id for id in ids}
-        links = [_link("The verdicts", f"claim-{id}", words) for id, words in said.items()]
+        links = [_link("The verdicts", f"claim-{id}", paper.claims[id].says) for id in ids]
+        if len(links) > _MOST_LISTED:
+            links = [folded(f"{len(links)} claims", "<br>".join(links))]
         if slips:
             words = "a probable erratum" if len(slips) == 1 else f"{len(slips)} probable errata"
             links.append(f'<a href="../figures/{escape(notebook)}/errata.md">{words}</a>')
@@ -80,10 +81,10 @@ def index_table(table: pd.DataFrame, paper: Paper, notebook: str) -> str:
                 "item": f'<b id="item-{anchor(row.item)}" style="white-space: nowrap">{escape(row.item)}</b>',
                 "what it is": escape(row.what),
                 "where we compute it": place or f"<i>We leave it out.</i> {escape(row.left_out)}",
-                "claims and errata": "; ".join(links),
+                "claims and errata": "<br>".join(links),
             }
         )
-    caption = f"The paper's {len(rows)} numbered items. Scroll within the table for the rest."
+    caption = f"The {len(rows)} equations, figures and tables that the paper numbers. A long table scrolls."
     return f'<div class="index" style="max-height: 32em; overflow-y: auto">{html_table(rows, caption)}</div>'
 
 

@@ -62,6 +62,8 @@ def check_names(names: Iterable[str], declared: Mapping[str, Parameter]) -> None
     for name in names:
         if name == "data" and name not in declared:
             others = ", ".join(each.name[:2] for each in all_notebooks(project_root()) if each.takes_counts)
-            raise ParameterError(f"This notebook has no use for counts as `data`. These take them: {others or 'none'}.")
+            raise ParameterError(
+                f"This notebook has no use for counts as `data`. These take a file so: {others or 'none'}."
+            )
         if name not in declared:
             raise ParameterError(f"There is no parameter {name!r}. {suggestion(name, declared)}")

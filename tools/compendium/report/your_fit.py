@@ -49,10 +49,13 @@ class YourFit:
         """Half of the 95% interval of the rate of infection, for the length of a case that the fit has."""
         return float(1.96 * self.found.table["error"].iloc[0])
 
-    def R0_in_words(self, lasts: float) -> str:
-        """R₀ and its margin for a sentence, with the days that a case `lasts`, and where those come from."""
-        R0, source = self.found.estimates.iloc[0] * lasts, "by your recoveries" if self.has_removals else "`mean_si`"
-        return f"**R₀ = {R0:.2f}** ± {max(self.margin * lasts, 0.01):.2f} if a case lasts {lasts:.1f} days ({source})"
+    def R0_in_words(self, lasts: float, name: str = "R₀ = ") -> str:
+        """R₀ and its margin after a `name`, with the days that a case `lasts`, and where those come from."""
+        R0, source = (
+            self.found.estimates.iloc[0] * lasts,
+            "by your recoveries" if self.has_removals else "assumed, as `mean_si`",
+        )
+        return f"**{name}{R0:.2f}** ± {max(self.margin * lasts, 0.01):.2f} if a case lasts {lasts:.1f} days ({source})"
 
     @property
     def now(self) -> dict[str, float]:

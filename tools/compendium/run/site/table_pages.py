@@ -12,7 +12,7 @@ from compendium.prose import plain
 from compendium.run.document import figures_in
 from compendium.run.site.notebook_pages import downloads, title_of
 
-# The tables that `Report` writes by itself.
+# The tables that no call of `report.table` writes.
 CAPTIONS = {
     "claims": "Every claim, with its printed and its recomputed value, and its verdict.",
     "results": "What became of each main result, and why.",
@@ -21,6 +21,7 @@ CAPTIONS = {
     "extra_findings": "Each distinct cause of a difference.",
     "extra_index": "Each numbered equation, figure and table, where we compute it, and the claims and errata about it.",
     "extra_readings": "The value of a claim under each reading of the paper's words.",
+    "extra_scorecard": "How many of each paper's main results have each outcome.",
     "extra_summary": "The headline results.",
     "extra_tipping_points": "The values at which a main result would change.",
 }

@@ -1,5 +1,5 @@
 // A hit of the search shows the passage that matches, and its link leads there.
-const PASSAGES = "p, li, tr, summary, caption, pre, dt, h1, h2, h3, h4, h5, details > div > div, div.math";
+const PASSAGES = "p, li, tr, summary, caption, pre, dt, h1, h2, h3, h4, h5, .verdicts details > div > div, div.math";
 
 // An item's row in the index comes first. Otherwise it is the first passage with the most words, and prose before code.
 function bestPassage(page, query) {

@@ -2,13 +2,13 @@
 addEventListener("DOMContentLoaded", () => {
   const panels = { __toc: ["On this page", ".toc-drawer a"], __navigation: ["All pages", ".sidebar-drawer a"] };
   for (const label of document.querySelectorAll("label.toc-overlay-icon, label.nav-overlay-icon")) {
-    const [ariaLabel, firstLink] = panels[label.htmlFor];
+    const [ariaLabel, links] = panels[label.htmlFor];
     Object.assign(label, { tabIndex: 0, role: "button", ariaLabel });
     label.addEventListener("keydown", (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
       event.preventDefault();
       label.control.checked = true;
-      document.querySelector(firstLink)?.focus();
+      [...document.querySelectorAll(links)].find((link) => link.checkVisibility())?.focus();
     });
   }
   addEventListener("keydown", (event) => {
