@@ -821,7 +821,7 @@ if "humidity" in fitted_days:
 claims.fold_details()
 
 # %% [markdown]
-# #### Transition matrices (Tables 4–7 and 10–13)
+# #### Transition matrices (Tables 4 to 7 and 10 to 13)
 #
 # An entry says how many more cases a day go with each unit of weather, on the way from class $i$ to class $j$. It is
 # a slope between two means, not a probability:
@@ -904,7 +904,7 @@ report.table(
 claims.fold_details()
 
 # %% [markdown]
-# #### From weather to a control (eqs 32–34)
+# #### From weather to a control (eqs 32 to 34)
 #
 # Three steps take a factor's effect out of the counts. A change of weather times the slope between its two classes is
 # taken for the cases that it caused. Without them a day has $\delta_t$ new cases. These add up to new totals, and the
@@ -1002,7 +1002,7 @@ def reach(model: str, pick: np.ufunc, sign: int = -1, source: str = matrices) ->
 
 
 # %% [markdown]
-# #### The effect of weather (Figures 2–7)
+# #### The effect of weather (Figures 2 to 7)
 
 
 # %%
@@ -1084,7 +1084,7 @@ for factor, count in {"wind": 3346, "temp": 3204}.items():
 claims.fold_details()
 
 # %% [markdown]
-# #### The same under the chance constraint (Figures 8–12)
+# #### The same under the chance constraint (Figures 8 to 12)
 #
 # The scan has lost the captions of Figures 10 and 11, so their order is our guess.
 
@@ -1100,7 +1100,7 @@ report.figure(12, title, *effect_panels("chance", pd.Series(dtype=float)), capti
 # %% [markdown]
 # ### What holds up
 #
-# #### Every reading of eqs 32–34
+# #### Every reading of eqs 32 to 34
 #
 # The sign, the total and the source of the matrices make eight plain readings. We run them all.
 

@@ -551,7 +551,7 @@ report.table("corrected_series", all_errata.T.add_prefix("t").rename_axis("compa
 claims.fold_details()
 
 # %% [markdown]
-# #### Three hundred days (Figures 2–5)
+# #### Three hundred days (Figures 2 to 5)
 #
 # We draw these figures from a restarted series, with more terms and shorter steps than the paper's. We check it against
 # an ordinary integrator, and halve the step while they disagree.

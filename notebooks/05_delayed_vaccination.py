@@ -192,7 +192,7 @@ report.figure("what_came", "One set of rates against four waves", panel, caption
 # The last is the *control law*: vaccinate in proportion to the future cost that the susceptible carry. If it gives a
 # $u$ outside 0 to 1, we take the nearer end, which is what `np.clip` does.
 #
-# ### The forward–backward sweep
+# ### The forward to backward sweep
 #
 # We know $S$ and $I$ at the start, and the prices at the end, and each needs the other. So we guess $u$, run the
 # compartments forward, and run the prices backward. Each run is by Euler's method, which adds a small step of time
@@ -573,7 +573,7 @@ say(f"""Over the fitted days, the last sum has {each_day[daily.index].sum():,.0f
 claims.fold_details()
 
 # %% [markdown]
-# #### Equilibria, R₀ and elasticities
+# #### Equilibria, the reproduction number and elasticities
 #
 # From here on we use the rates that the paper prints.
 
@@ -905,7 +905,7 @@ claims.undo(algorithm=three_mends.cost / least.cost)
 claims.fold_details()
 
 # %% [markdown]
-# #### The optimum (Figures 4–7)
+# #### The optimum (Figures 4 to 7)
 
 # %%
 policies = {"no vaccination": problem().evaluate(0), "Algorithm 4.1": literal, "sweep": best}

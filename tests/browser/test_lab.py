@@ -85,8 +85,12 @@ def test_a_tweak_is_compared_a_wrong_value_is_brief_and_make_keeps_the_paper(pag
 def test_a_link_of_the_index_leads_to_its_section(page, address, copy, screenshots):
     lab = Lab(page, address, find_notebook(copy, "05"))
     lab.go_to("report.index()")
-    link = page.locator("tr", has_text="All other flows").get_by_role("link", name="Equilibria, R₀ and elasticities")
-    link.scroll_into_view_if_needed()
+    link = page.locator("tr", has=page.get_by_text("eq 3.7", exact=True)).get_by_role(
+        "link", name="Equilibria, the reproduction number and elasticities"
+    )
+    link.hover()
     page.screenshot(path=screenshots / "lab-index.png")
     link.click()
-    expect(page.get_by_role("heading", name="Equilibria, R₀ and elasticities")).to_be_in_viewport(timeout=30_000)
+    expect(page.get_by_role("heading", name="Equilibria, the reproduction number and elasticities")).to_be_in_viewport(
+        timeout=30_000
+    )

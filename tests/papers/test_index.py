@@ -35,6 +35,7 @@ def test_every_numbered_item_has_a_row_with_a_place_or_a_reason(number):
     table = published_index(find_notebook(ROOT, number))
     assert table.index.tolist() == [f"{kind}{k}" for kind, last in counts.items() for k in range(1, last + 1)]
     assert table.index[(table["computed_in"] == "") == (table["left_out"] == "")].tolist() == []
+    assert [heading for heading in table["computed_in"] if not heading.isascii()] == []  # or JupyterLab's link breaks
 
 
 @pytest.mark.parametrize("number", NUMBERED)
@@ -56,7 +57,10 @@ def test_the_index_follows_the_cells_and_the_claims():
     notebook = find_notebook(ROOT, "05")
     paper, text = read_paper(notebook.claims), notebook.record.source
     before = index(paper, text).set_index("item")
-    assert before.loc["eq 3.7", ["computed_in", "claims"]].tolist() == ["Equilibria, R₀ and elasticities", "matrices"]
+    assert before.loc["eq 3.7", ["computed_in", "claims"]].tolist() == [
+        "Equilibria, the reproduction number and elasticities",
+        "matrices",
+    ]
     assert before.loc["eq 4.6", "errata"] == "delay third"
     paper.claims["days"] = replace(paper.claims["days"], about="eqs 3.6–3.8")
     after = index(paper, text.replace('"3.6", "3.7"', '"3.6", ""')).set_index("item")
