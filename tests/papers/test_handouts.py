@@ -10,12 +10,12 @@ from compendium import paper
 from compendium.project.cells import as_text
 from compendium.project.notebooks import all_notebooks
 from compendium.run.execute import execute
-from compendium.run.site.handout import handout, has_lesson
+from compendium.run.site.handout import handout, has_handout
 from episolve import InputError
 from models import ROOT
 from untouched import require_untouched
 
-of_each_lesson = pytest.mark.parametrize("notebook", filter(has_lesson, all_notebooks(ROOT)), ids=lambda nb: nb.name)
+of_each_lesson = pytest.mark.parametrize("notebook", filter(has_handout, all_notebooks(ROOT)), ids=lambda nb: nb.name)
 
 
 @of_each_lesson

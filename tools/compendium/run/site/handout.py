@@ -19,8 +19,8 @@ It runs in any folder, once the compendium is installed with `pip install .` in 
 Where the text speaks of a second part, or of another notebook, those are in the project."""
 
 
-def has_lesson(notebook: Notebook) -> bool:
-    return LESSON in parts_of(as_document(notebook.text).cells)
+def has_handout(notebook: Notebook) -> bool:
+    return {LESSON, EXERCISES} <= {*parts_of(as_document(notebook.text).cells)}
 
 
 def handout(notebook: Notebook) -> Any:

@@ -13,7 +13,7 @@ from compendium.project.notebooks import Notebook
 from compendium.project.paths import FOR_A_KERNEL, RUNS_TYPE
 from compendium.run.document import write
 from compendium.run.site.anchors import with_anchors
-from compendium.run.site.handout import handout, has_lesson
+from compendium.run.site.handout import handout, has_handout
 
 DOWNLOADS = {"pdf": "PDF", "png": "PNG", "csv": "numbers (CSV)"}
 HANDOUT = {"ipynb": "Handout for a class", "zip": "as a zip"}
@@ -78,7 +78,7 @@ def _shortcuts(notebook: Notebook, cells: list[dict[str, Any]]) -> str:
             links.append(f"[{words}](../figures/{notebook.name}/{file})")
     # From a disk, a browser would show an .ipynb as text.
     links.append(f"{{download}}`Download the notebook </downloads/{notebook.name}.zip>`")
-    if has_lesson(notebook):
+    if has_handout(notebook):
         handouts = (
             f"{{download}}`{words} </downloads/{notebook.name}_handout.{ending}>`" for ending, words in HANDOUT.items()
         )
@@ -144,7 +144,7 @@ def stage_downloads(notebook: Notebook, folder: Path) -> None:
         staged.write_text(f"{report.read_text(encoding='utf-8')}\n{link}\n", encoding="utf-8")
     if (notebook.figures / "chapter.tex").exists():
         _pack(folder / f"{notebook.name}_chapter.zip", notebook.figures.glob("chapter*"))
-    if has_lesson(notebook):
+    if has_handout(notebook):
         write(handout(notebook), file := folder / f"{notebook.name}_handout.ipynb")
         _pack(file.with_suffix(".zip"), [file])
     _pack(folder / f"{notebook.name}.zip", [notebook.executed])
