@@ -386,8 +386,9 @@ def least_squares_sir(past: pd.DataFrame, weeks: int, window: int) -> np.ndarray
 # too, blended with the damped trend.
 #
 # Every method gets its intervals in the same way, from its own errors in earlier weeks. A calm spell would then shut an
-# interval, so we always count one made-up error among them: a factor of 1.35 for each week ahead. We judge a forecast by its *interval score*. That grows when the forecast misses, and also when its interval is wide,
-# so lower is better. Every setting is chosen on the counts of 2020 alone, by the score one and two weeks ahead.
+# interval, so we always count one made-up error among them: a factor of 1.35 for each week ahead. We judge a forecast
+# by its *interval score*. That grows when the forecast misses, and also when its interval is wide, so lower is better.
+# Every setting is chosen on the counts of 2020 alone, by the score one and two weeks ahead.
 
 
 # %% tags=["model"]

@@ -24,7 +24,8 @@
 # ![The model's forecast of active cases, far above the reported ones](../figures/01_sir_three_periods/fig_15.png)
 #
 # The dots are the people who were reported ill at one time. The lines are our runs of the paper's rates from its second
-# period, which starts in April (orange), and from its third, in June (blue); it does not say which its forecast uses. Each grid line is ten times the one below it.
+# period, which starts in April (orange), and from its third, in June (blue); it does not say which its forecast uses.
+# Each grid line is ten times the one below it.
 #
 # The lesson takes about twenty minutes, and needs calculus and a little Python. The folded cells below hold the imports
 # and the paper's values. In JupyterLab you can change a value there, and run the notebook again.
@@ -277,9 +278,9 @@ for length in (2, 5, 10, 15, 20):
 show(peaks_by_length, decimals=0, caption="The same doubling time, with five removal rates.")
 
 # %% [markdown]
-# The peak moves a great deal, so a good early fit does not determine it. But at the paper's doubling time even a two-day
-# illness gives five times the reported peak. So a better removal rate would not have saved this forecast. One of the
-# model's *assumptions* must be at fault, and here are two suspects.
+# The peak moves a great deal, so a good early fit does not determine it. But at the paper's doubling time even a
+# two-day illness gives five times the reported peak. So a better removal rate would not have saved this forecast. One
+# of the model's *assumptions* must be at fault, and here are two suspects.
 #
 # 1. **People met less.** The model holds $\beta$ at June's value for ever. If people grew more careful, $\beta$ fell.
 # 2. **Most infections were never reported.** Then $S$ fell much faster than the counts suggest, and the wave turned
@@ -367,10 +368,10 @@ say(f"""The second fit starts from {unreported.start["I"]:,.0f} active cases, an
 # reporting must have changed by then.
 #
 # To tell the two stories apart, we need evidence from outside the counts. A *serosurvey* tests people's blood for
-# antibodies, which show a past infection, and so it measures panel (b) directly. One in the city of Duhok found antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein
-# and others, 2023](https://doi.org/10.3855/jidc.17518)). That is one city and a later time, but it is over ten times
-# the share of Iraq that had been reported ill by then. So under-reporting is very likely part of the answer, and "55
-# times too high" is only true of *reported* cases.
+# antibodies, which show a past infection, and so it measures panel (b) directly. One in the city of Duhok found
+# antibodies in 465 of 743 people, or 63%, in 2021 ([Hussein and others, 2023](https://doi.org/10.3855/jidc.17518)).
+# That is one city and a later time, but it is over ten times the share of Iraq that had been reported ill by then. So
+# under-reporting is very likely part of the answer, and "55 times too high" is only true of *reported* cases.
 #
 # ### What to do instead
 #
@@ -524,8 +525,8 @@ equations(
 # $$\begin{aligned} K &= \ln 2 / T_d && \text{(eq 8)} \\ d \ln I / dt &= \gamma \ln \mathcal R_0 && \text{(eq 9)} \\
 # \mathcal R_0 &= e^{K/\gamma} && \text{(eq 10)} \\ \beta &= \gamma \mathcal R_0 / N && \text{(eq 4)} \end{aligned}$$
 #
-# We call eqs 8, 10 and 4 the *recipe*. The SIR equations themselves give the smaller $1 + K/\gamma$; we return to
-# that under "What holds up".
+# We call eqs 8, 10 and 4 the *recipe*. The SIR equations themselves give the smaller $1 + K/\gamma$; we return to that
+# under "What holds up".
 
 
 # %%
@@ -571,8 +572,8 @@ claims.fold_details()
 # #### The removal rate
 #
 # In period 1 the paper takes $\gamma = 1/7$. Later it measures $\gamma$ as the sum of a fatality rate CER and a
-# recovery rate RR. Each is the deaths or recoveries of a day, over the cases $T$ days before, averaged over the period's
-# $n$ days, which the paper calls $N_1$:
+# recovery rate RR. Each is the deaths or recoveries of a day, over the cases $T$ days before, averaged over the
+# period's $n$ days, which the paper calls $N_1$:
 #
 # $$\begin{aligned} CER &= \text{deaths}(t) / \text{cases}(t - T) && \text{(eq 13)} \\
 # RR &= \text{recoveries}(t) / \text{cases}(t - T) && \text{(eq 14)} \\
@@ -580,8 +581,8 @@ claims.fold_details()
 # CER_{\text{av}} &= CER_{\text{sum}} / n && \text{(eq 17)} \\ RR_{\text{av}} &= RR_{\text{sum}} / n && \text{(eq 18)} \\
 # \gamma &= CER_{\text{av}} + RR_{\text{av}} && \text{(eq 19)} \end{aligned}$$
 #
-# We read that as a day's new deaths and recoveries over the active cases of $T$ = `lag_days` days earlier, and test five
-# other readings beside it.
+# We read that as a day's new deaths and recoveries over the active cases of $T$ = `lag_days` days earlier, and test
+# five other readings beside it.
 
 # %%
 closed = totals[["deaths", "recovered"]].set_axis(["CER", "RR"], axis=1)
@@ -1278,19 +1279,20 @@ takeaway |= {f"improved {k}": partial(of_period, papers_improved, k) for k in pe
 # The paper's method, on a file of your own. It cuts your last counts into up to three periods of `period_days`, or all
 # your days into three if you give `since`. In each it measures the growth rate $K$ and the removal rate $\gamma$, and
 # turns them into the number that one case infects. The paper calls that $\mathcal R_0$, but it is lower than the true
-# $\mathcal R_0$ once many people are immune. Then it runs the last period's rates on to a peak, which needs your `population`.
+# $\mathcal R_0$ once many people are immune. Then it runs the last period's rates on to a peak, which needs your
+# `population`.
 #
 # ```
 # make run NB=01 P="data=data/private/my.csv population=11e6"
 # ```
 #
-# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run again.
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
-# We depart from the paper in two ways. Its doubling times fit the total cases best, but those rise even as an outbreak ends,
-# so we take the growth from the new ones. And it divides the day's removals by the active cases of a week before, which gives
-# too high a rate while cases grow, so we fit them to the same day's. If your recoveries do not give that rate, a case
-# is taken to last `mean_si` days.
+# We depart from the paper in two ways. Its doubling times fit the total cases best, but those rise even as an outbreak
+# ends, so we take the growth from the new ones. And it divides the day's removals by the active cases of a week before,
+# which gives too high a rate while cases grow, so we fit them to the same day's. If your recoveries do not give that
+# rate, a case is taken to last `mean_si` days.
 
 # %%
 new_cases = Flow(None, "I", "b * I")  # S hardly changes within one period, so it is part of b
@@ -1374,8 +1376,8 @@ on_your_counts(report, globals(), by_periods, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
-# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of the paper's model.
+# Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
 # from compendium import paper

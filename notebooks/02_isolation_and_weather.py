@@ -182,7 +182,8 @@ report.figure("scenarios", "Two what-if scenarios", Plot("total cases", curves, 
 # | 3 | 1.25 | 312.5 | 1.25 |
 #
 # The totals come from multiplying forward. A case that is added as day 2 begins is multiplied by that day's factor and
-# by every later one, and that product is its price. So the prices come from multiplying *backward*, from $w$ at the end:
+# by every later one, and that product is its price. So the prices come from multiplying *backward*, from $w$ at the
+# end:
 #
 # $$\lambda_t = \frac{\lambda_{t+1}}{1 - (1 + y_t)\,\beta_t}, \qquad \lambda_{T+1} = w .$$
 
@@ -195,8 +196,8 @@ def prices_under(y: np.ndarray, growth: pd.Series, w: float) -> pd.Series:
 
 
 # %% [markdown]
-# With the prices in hand, each day can be judged by itself. The **Hamiltonian** is the day's own cost, plus the day's new
-# cases at their price:
+# With the prices in hand, each day can be judged by itself. The **Hamiltonian** is the day's own cost, plus the day's
+# new cases at their price:
 #
 # $$H_t = y_t^2 + \lambda_t\,(1 + y_t)\,\beta_t\,C_t .$$
 #
@@ -206,10 +207,10 @@ def prices_under(y: np.ndarray, growth: pd.Series, w: float) -> pd.Series:
 #
 # $$y_t = -\tfrac12\,\lambda_t\,\beta_t\,C_t .$$
 #
-# It says: isolate in proportion to the cases that the day would bring without isolation, and to their price.
-# But the cases and the prices both depend on
-# the control. So we guess a control, run the cases forward, run the prices backward, and move the guess part of the way
-# to what the law gives. We repeat that until the guess stops changing. This is a **forward–backward sweep**.
+# It says: isolate in proportion to the cases that the day would bring without isolation, and to their price. But the
+# cases and the prices both depend on the control. So we guess a control, run the cases forward, run the prices
+# backward, and move the guess part of the way to what the law gives. We repeat that until the guess stops changing.
+# This is a **forward–backward sweep**.
 
 
 # %%
@@ -276,8 +277,8 @@ say(f"""The sweep's plan costs **{cost_of(best_y.to_numpy(), *given):.3f}**, and
 # of the five days before each day. It sorts the days into classes by that sum, and takes the mean of the new cases in
 # each class. The differences between those means are then credited to the weather. Here is that step for the wind.
 #
-# Of the 60 days, 55 have five earlier days of weather. Any sorting of them into classes gives means that differ. So we set a rival beside the wind: we shuffle the days,
-# which destroys any real link, and sort them again.
+# Of the 60 days, 55 have five earlier days of weather. Any sorting of them into classes gives means that differ. So we
+# set a rival beside the wind: we shuffle the days, which destroys any real link, and sort them again.
 
 
 # %%
@@ -388,8 +389,8 @@ observed, change, weather = totals[1:], totals.diff()[1:], table_1[factors]
 # #### The state equations
 #
 # Time moves in days, and $\Delta x_t = x_t - x_{t-1}$. Each day the cases grow by a share $\beta_t$, and the shares
-# $\mu_t$ and $N_t$ of the active cases recover and die. A **control** $y_t$ scales the growth: 0 is what happened,
-# −1 stops all new cases, and +0.25 is a quarter more.
+# $\mu_t$ and $N_t$ of the active cases recover and die. A **control** $y_t$ scales the growth: 0 is what happened, −1
+# stops all new cases, and +0.25 is a quarter more.
 
 # %% tags=["model"]
 C, I, R, D, y, β, μ, N = sp.symbols("C I R D y beta mu N")
@@ -410,8 +411,8 @@ rates = pd.DataFrame({"beta": change["C"] / observed["C"], "mu": change["R"] / a
 rates = rates.fillna(0)
 
 # %% [markdown]
-# The right sides hold *today's* states, so a step means solving for them. We write $a = (1 + y)\beta$ for the controlled
-# growth. The paper has the same equations, but writes $a$ with the adjoints, as eq 19 below does.
+# The right sides hold *today's* states, so a step means solving for them. We write $a = (1 + y)\beta$ for the
+# controlled growth. The paper has the same equations, but writes $a$ with the adjoints, as eq 19 below does.
 
 # %% tags=["takeaway"]
 a, yesterday = sp.Symbol("a"), sp.symbols("C_{t-1} I_{t-1} R_{t-1} D_{t-1}")
@@ -487,8 +488,8 @@ adjoint_change = {x: sp.factor(-H.diff(x)) for x in state_change}
 equations({rf"\Delta\lambda_{x}": gain for x, gain in adjoint_change.items()}, eq=["13", "14", "15", "16"])
 
 # %% [markdown]
-# These too are solved for today's values, from yesterday's, which we mark with a minus. The first can also be solved for
-# the growth $a$.
+# These too are solved for today's values, from yesterday's, which we mark with a minus. The first can also be solved
+# for the growth $a$.
 
 # %%
 earlier = sp.symbols("lambda^-_C lambda^-_I lambda^-_R lambda^-_D")
@@ -828,8 +829,8 @@ claims.fold_details()
 #
 # $$\phi_{ij} = (\overline{NC}_j - \overline{NC}_i) / |H_j - H_i| \qquad \text{(eq 35)}$$
 #
-# Here $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian. Our scan has lost the signs
-# of the denominator, and we take its absolute value because the printed tables need that.
+# Here $H$, as the paper has it, is a class's upper limit and no longer the Hamiltonian. Our scan has lost the signs of
+# the denominator, and we take its absolute value because the printed tables need that.
 
 
 # %% tags=["method"]
@@ -914,9 +915,9 @@ claims.fold_details()
 # C^{\text{new}}_t &= C^{\text{new}}_{t-1} + \delta_t && \text{(eq 33)} \\
 # y_t &= \delta_t / (\beta_t C_t) - 1 && \text{(eq 34)} \end{aligned}$$
 #
-# Two things are open. First, eq 32 is printed with a plus, which would add the weather's effect, while the figures
-# are said to show the cases *without* it. Our figures take the minus. Second, our scan of eq 34 does not show whether
-# it divides by the new total or by the reported one. Figures 6 and 12 show both, and Figure 7 the reported one.
+# Two things are open. First, eq 32 is printed with a plus, which would add the weather's effect, while the figures are
+# said to show the cases *without* it. Our figures take the minus. Second, our scan of eq 34 does not show whether it
+# divides by the new total or by the reported one. Figures 6 and 12 show both, and Figure 7 the reported one.
 #
 # The scan allows other forms of eq 32 too, and we knew the paper's results when we chose this one. So nothing below
 # can confirm those results. For now we leave the first days as they were, because their weather is not printed.
@@ -965,10 +966,10 @@ for model, factor in effect.index[effect.isna()]:
 
 # %% [markdown]
 # **The first days matter too.** † Their weather is not printed, but above we found which classes it probably fell in.
-# So we let each early $W$ take any whole value in its class. Two neighbouring sums fix the weather of one unprinted day,
-# so we keep only sums that leave a humidity of 0% to 100%, and nothing else below 0. Among those we find the fewest and the most final cases that can
-# result. Trying every combination would take too long. Instead we go forward a day at a time, and remember for each
-# possible $W$ only the most extreme result so far.
+# So we let each early $W$ take any whole value in its class. Two neighbouring sums fix the weather of one unprinted
+# day, so we keep only sums that leave a humidity of 0% to 100%, and nothing else below 0. Among those we find the
+# fewest and the most final cases that can result. Trying every combination would take too long. Instead we go forward a
+# day at a time, and remember for each possible $W$ only the most extreme result so far.
 
 
 # %%
@@ -1340,9 +1341,9 @@ report.judge()
 # %% [markdown]
 # ### Take the model with you
 #
-# After `from compendium import paper`, the call `p = paper("02")` gives this paper's totals as `p.counts`, and its daily
-# rates as `p.rates`, in any notebook or script. `p.recursion(y)` gives the four states under a control $y$, which may be
-# one number or a list with one for each day.
+# After `from compendium import paper`, the call `p = paper("02")` gives this paper's totals as `p.counts`, and its
+# daily rates as `p.rates`, in any notebook or script. `p.recursion(y)` gives the four states under a control $y$, which
+# may be one number or a list with one for each day.
 
 
 # %% tags=["takeaway"]
@@ -1371,11 +1372,11 @@ takeaway = {"printed": as_printed}
 # make run NB=02 P="data=data/private/my.csv population=11e6"
 # ```
 #
-# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run again.
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
-# If the file has a column `humidity`, `temp`, `wind` or `pressure`, the paper's eqs 32, 33 and 35 take its effect out of
-# the counts. Any sorting of days into classes shows some effect. So we also shift the counts in time against the
+# If the file has a column `humidity`, `temp`, `wind` or `pressure`, the paper's eqs 32, 33 and 35 take its effect out
+# of the counts. Any sorting of days into classes shows some effect. So we also shift the counts in time against the
 # weather, by every possible number of days, and $p$ is the share of those shifts that explain as much, $\eta^2$, of the
 # cases' variance. An effect is withheld unless it beats chance.
 
@@ -1449,8 +1450,8 @@ on_your_counts(report, globals(), by_scenarios, limit, if_present=factors)
 # %% [markdown]
 # ## Exercises
 #
-# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
-# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of the paper's model.
+# Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
 # from compendium import paper

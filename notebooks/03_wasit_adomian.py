@@ -103,8 +103,8 @@ report.require("restarts_a_day", at_most={f"{MOST_RESTARTS:,} restarts over all 
 # ### Adomian's method, on one equation
 #
 # The equations of most epidemic models have no solution in a closed formula. The paper solves its ten by **Adomian's
-# decomposition**, which we first try on the simplest epidemic. Let $x$ be the share of people who are infected, with no recovery, and let a tenth
-# be infected at the start:
+# decomposition**, which we first try on the simplest epidemic. Let $x$ be the share of people who are infected, with no
+# recovery, and let a tenth be infected at the start:
 #
 # $$\frac{dx}{dt} = f(x) = x\,(1 - x), \qquad x(0) = \tfrac{1}{10} .$$
 
@@ -166,9 +166,9 @@ report.figure("simplest", "Adomian's series for the simplest epidemic", panel, n
 # $\sqrt{(\ln 9)^2 + \pi^2} = 3.83$. Beyond the radius, more terms do harm.
 #
 # The dots show the remedy. Sum the series over a short step, well inside the radius, and begin it again from where it
-# ends. With a small enough step, or enough terms, this is a very accurate way to solve equations. But the radius is
-# not the only limit. Where a compartment empties fast, a short series can overshoot, and its errors then grow from step
-# to step. A cubic needs the step times the fastest rate to be under 2.5.
+# ends. With a small enough step, or enough terms, this is a very accurate way to solve equations. But the radius is not
+# the only limit. Where a compartment empties fast, a short series can overshoot, and its errors then grow from step to
+# step. A cubic needs the step times the fastest rate to be under 2.5.
 #
 # ### The model
 #
@@ -177,8 +177,8 @@ report.figure("simplest", "Adomian's series for the simplest epidemic", panel, n
 # infectious, with symptoms ($I_s$) or without ($I_a$). From there they recover ($R$) or go into quarantine ($Q$), and
 # some go on to hospital ($H$). $D$ counts the dead.
 #
-# The next three cells build it, and then comes its diagram. **Look at the diagram first.** The letters are explained below
-# it, and you can follow the lesson without learning them.
+# The next three cells build it, and then comes its diagram. **Look at the diagram first.** The letters are explained
+# below it, and you can follow the lesson without learning them.
 
 # %% tags=["model"]
 mass_action = {"force": "(1 - psi * xi) * (alpha_s * Is + alpha_a * Ia)"}
@@ -217,11 +217,11 @@ note = "Infections are red. No arrow joins S to V₁, and none leads from a comp
 report.figure(1, "The flows of the printed equations", Diagram(wasit, places), height=4.9, note=note)
 
 # %% [markdown]
-# Each arrow's label is the people that it moves a day. A susceptible person's daily risk of infection is called the *force of infection*,
-# $\lambda$. It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which do the work of notebook 01's
-# $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The vaccinated have a small
-# fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$. The paper gives a formula for $h$ too,
-# but its table and its series hold it fixed.
+# Each arrow's label is the people that it moves a day. A susceptible person's daily risk of infection is called the
+# *force of infection*, $\lambda$. It grows with the infectious, at the contact rates $\alpha_s$ and $\alpha_a$, which
+# do the work of notebook 01's $\beta$. A share $\psi$ of people wear masks, which stop a share $\xi$ of infections. The
+# vaccinated have a small fixed risk $h$, which their doses lower by the shares $\eta_1$ and $\eta_2$. The paper gives a
+# formula for $h$ too, but its table and its series hold it fixed.
 #
 # The exposed fall ill at the rate $e$, and a share $\rho$ of them has no symptoms. The rates $\gamma$ lead to
 # quarantine, $q_h$ to hospital, and the rates $r$ to recovery. People in quarantine or in hospital infect nobody. So
@@ -230,16 +230,17 @@ report.figure(1, "The flows of the printed equations", Diagram(wasit, places), h
 # given at the rate $\alpha p_2$. This $\alpha$ is no contact rate: $1/\alpha$ is the wait for the second dose, and
 # $p_2$ scales it.
 #
-# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$, and
-# at $q_h$ a second time. In the printed equations, these five terms have no counterpart in another equation, so they come from nowhere or go
-# nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for `force`.
+# That leaves the first doses, at the rate $p_1$, and the deaths of the disease, at the rates $\delta$ and $d$, and at
+# $q_h$ a second time. In the printed equations, these five terms have no counterpart in another equation, so they come
+# from nowhere or go nowhere. We keep them as printed, and come back to them. `where` gives the model the formula for
+# `force`.
 #
 # ### The paper's series
 #
 # The paper stops its ten series at $t^3$, and draws curves over 300 days. How far can they reach? We have no exact
-# solution to look at, but we do not need one. Call the radius $r$, which is no recovery rate here. The coefficient of $t^k$ is then roughly a constant
-# times $r^{-k}$ in size. So on a logarithmic scale the coefficients run parallel to $r^{-k}$, and their slope gives
-# $r$. We take the paper's values from the folded cell at the top.
+# solution to look at, but we do not need one. Call the radius $r$, which is no recovery rate here. The coefficient of
+# $t^k$ is then roughly a constant times $r^{-k}$ in size. So on a logarithmic scale the coefficients run parallel to
+# $r^{-k}$, and their slope gives $r$. We take the paper's values from the folded cell at the top.
 
 # %% tags=["takeaway"]
 initial = {"S": S0, "V1": V1_0, "V2": V2_0, "E": E0, "Ia": Ia0, "Is": Is0, "Q": Q0, "D": D0, "H": H0, "R": recovered0}
@@ -274,8 +275,8 @@ report.figure(
 
 # %% [markdown]
 # So one series from day 0 cannot give the paper's long curves. (That this radius is close to the simple example's is
-# chance.) The printed cubic also leaves the solution at once, mainly because it adds the newcomers
-# $\Lambda$ at every order, where a constant belongs in the first alone.
+# chance.) The printed cubic also leaves the solution at once, mainly because it adds the newcomers $\Lambda$ at every
+# order, where a constant belongs in the first alone.
 #
 # ### The paper's main result, and what went wrong
 #
@@ -356,7 +357,8 @@ report.explore(
 #
 # ### Index
 #
-# With the paper open, look up any of its equations, figures or tables here. This paper numbers none of its equations. They are under [Model](#Model) and [The ten series](#The-ten-series).
+# With the paper open, look up any of its equations, figures or tables here. This paper numbers none of its equations.
+# They are under [Model](#Model) and [The ten series](#The-ten-series).
 
 # %%
 report.index()
@@ -618,9 +620,9 @@ with contextlib.suppress(SolverError):
     )
 
 # %% [markdown]
-# How short the steps must be is set by stability, and not by the radius. As the infectious build up, a susceptible person's
-# daily risk, the force of infection, becomes very large. A cubic stays stable only while the step times that rate is
-# under 2.51.
+# How short the steps must be is set by stability, and not by the radius. As the infectious build up, a susceptible
+# person's daily risk, the force of infection, becomes very large. A cubic stays stable only while the step times that
+# rate is under 2.51.
 
 # %%
 quarters = simulate(wasit, params, initial, days, step=0.25, engine=fallback)
@@ -714,9 +716,10 @@ claims.undo(conserves=conserves(conserving))
 # %% [markdown]
 # #### A version for a province
 #
-# The printed contact rates are for each *pair* of people. So $R_0$ grows with the population. It is
-# already 10 among the paper's 50 susceptible people, and a province would be infected within hours. So a third version takes the paper's own formula, $h = \beta(\tau I_a + I_s)/(N - Q - H)$ with $N$ the living, as the
-# force of infection on everyone. Masks lower it for the unvaccinated. Both our versions start with the whole province.
+# The printed contact rates are for each *pair* of people. So $R_0$ grows with the population. It is already 10 among
+# the paper's 50 susceptible people, and a province would be infected within hours. So a third version takes the paper's
+# own formula, $h = \beta(\tau I_a + I_s)/(N - Q - H)$ with $N$ the living, as the force of infection on everyone. Masks
+# lower it for the unvaccinated. Both our versions start with the whole province.
 
 # %% tags=["model"]
 per_head = {"h": "beta * (tau * Ia + Is) / (S + V1 + V2 + E + Ia + Is + R)", "force": "(1 - psi * xi) * h"}
@@ -997,8 +1000,8 @@ takeaway = {
 # %% [markdown]
 # ## Exercises
 #
-# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
-# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of the paper's model.
+# Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
 # from compendium import paper

@@ -1069,18 +1069,19 @@ takeaway = {"printed": as_printed, "repaired": as_repaired}
 #
 # Our repaired model, in which infection needs contact, on a file of your own. We fit its transmission rate $\beta$ and
 # its first $I$ to your cases, with nobody vaccinated. Then we run it on for `plan_days`, without and with the paper's
-# vaccination: the share `u1` of the susceptible a day, with the `efficacy` and the waning `u2`. It needs your `population`.
+# vaccination: the share `u1` of the susceptible a day, with the `efficacy` and the waning `u2`. It needs your
+# `population`.
 #
 # ```
 # make run NB=04 P="data=data/private/my.csv population=11e6"
 # ```
 #
-# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run again.
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
 # Cases alone cannot give the model's other rates, and the paper's are for its own region. So a case is infectious for
-# `mean_si` days and is then reported, immunity lasts, and nobody is born or dies. One set of rates suits one
-# wave, or a part of one.
+# `mean_si` days and is then reported, immunity lasts, and nobody is born or dies. One set of rates suits one wave, or a
+# part of one.
 
 
 # %%
@@ -1124,8 +1125,8 @@ on_your_counts(report, globals(), by_vaccination, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
-# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of the paper's model.
+# Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
 # from compendium import paper

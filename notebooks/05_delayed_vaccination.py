@@ -138,9 +138,9 @@ report.figure(1, "The SIR model", diagram, height=2.5, note="A case ends by reco
 # the top. They give $R_0 = 0.94$. That is under 1, so cases do not replace themselves. The paper does not say how its
 # counts become $I$. Its rates come nearest to the best fit if each day's new cases stand for $I$, so we read it that
 # way here, and try other ways in the second part. We run the model from the 902 new cases of 1 January 2021, and set
-# $I$ beside the reported ones, including those that came after the paper. That sets a number of people against a number a
-# day, which is the fault that [notebook 04](04_kurdistan_vaccination.ipynb) teaches. In your own work, set daily cases
-# against the daily flow into $I$.
+# $I$ beside the reported ones, including those that came after the paper. That sets a number of people against a number
+# a day, which is the fault that [notebook 04](04_kurdistan_vaccination.ipynb) teaches. In your own work, set daily
+# cases against the daily flow into $I$.
 
 # %%
 rates = {"Lambda": Lambda, "d": d, "beta": beta, "gamma": gamma, "epsilon": epsilon}
@@ -370,8 +370,8 @@ report.explore(
 #
 # ### Index
 #
-# With the paper open, look up any of its equations, figures or tables here. Its Algorithm 4.1 has
-# [a section of its own](#Algorithm-4.1,-with-a-switch-for-each-mend).
+# With the paper open, look up any of its equations, figures or tables here. Its Algorithm 4.1 has [a section of its
+# own](#Algorithm-4.1,-with-a-switch-for-each-mend).
 
 # %%
 report.index()
@@ -613,9 +613,9 @@ parts = {r"d(I, S)/dt": sp.Symbol(r"\tilde F - \tilde V"), r"\tilde F": new_infe
 equations(parts, sir, eq=["3.5, with the ordinary derivative", "3.6", "3.7"])
 
 # %% [markdown]
-# $F$ and $V$ hold their derivatives at the state without disease, and $R_0$ is the largest eigenvalue of $G = F V^{-1}$.
-# The paper takes the derivatives by $S$ first and by $I$ second. That is the other order than its rows have, but it does
-# so in both matrices, and so $G$ is not affected.
+# $F$ and $V$ hold their derivatives at the state without disease, and $R_0$ is the largest eigenvalue of
+# $G = F V^{-1}$. The paper takes the derivatives by $S$ first and by $I$ second. That is the other order than its rows
+# have, but it does so in both matrices, and so $G$ is not affected.
 
 # %%
 at_rest = {S: sir.formula("Lambda / d"), I: 0, sp.Symbol("R"): 0}
@@ -694,8 +694,8 @@ equations(vaccinated, eq="4.1")
 # %% [markdown]
 # #### The Hamiltonian and its delayed adjoint
 #
-# Here the Hamiltonian has all three compartments and their costates. In the code, `u_ago` and `S_ago` are the
-# values $u_\tau$ and $S_\tau$ of $\tau$ days ago.
+# Here the Hamiltonian has all three compartments and their costates. In the code, `u_ago` and `S_ago` are the values
+# $u_\tau$ and $S_\tau$ of $\tau$ days ago.
 #
 # $$H = D_1 I + \frac{D_2}{2} u^2 + p_1 \frac{dS}{dt} + p_2 \frac{dI}{dt} + p_3 \frac{dR}{dt} \qquad \text{(eq 4.3)}$$
 
@@ -706,10 +706,10 @@ ago = {vaccinated.formula("u(t - tau)"): u_ago, vaccinated.formula("S(t - tau)")
 H = vaccinated.formula(cost) + sum(p[k] * vaccinated.equations[x].subs(ago) for k, x in enumerate("SIR"))
 
 # %% [markdown]
-# Without a delay, the costates would obey $dp/dt = -\partial H / \partial x$ with $p(t_f) = 0$, and the best $u$ would have
-# $\partial H / \partial u = 0$. With one, today's $S$ and $u$ act twice: in today's $H$, and as $S_\tau$ and $u_\tau$ in the $H$
-# of $\tau$ days on. So each derivative gains a second term, with the costates of that later day, $p^+ = p(t + \tau)$.
-# Beyond $t_f$ those are 0, which the paper writes by multiplying them with a switch:
+# Without a delay, the costates would obey $dp/dt = -\partial H / \partial x$ with $p(t_f) = 0$, and the best $u$ would
+# have $\partial H / \partial u = 0$. With one, today's $S$ and $u$ act twice: in today's $H$, and as $S_\tau$ and
+# $u_\tau$ in the $H$ of $\tau$ days on. So each derivative gains a second term, with the costates of that later day,
+# $p^+ = p(t + \tau)$. Beyond $t_f$ those are 0, which the paper writes by multiplying them with a switch:
 #
 # $$\hat h(t) = 1 \text{ for } t \le t_f - \tau, \text{ and } 0 \text{ after that} \qquad \text{(eq 4.5)}$$
 
@@ -1262,7 +1262,7 @@ takeaway = {"printed": as_printed, "vaccinated": with_vaccination}
 # make run NB=05 P="data=data/private/my.csv population=11e6 doses_a_day=50000"
 # ```
 #
-# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run all cells.
+# That command runs this section alone. In JupyterLab, set the same values in the cell of parameters, and run again.
 # `since` and `until` choose the days, and [Your data](../docs/your-data.md) says which files can be read.
 #
 # We set each daily count against the model's daily flow, and leave out births and natural deaths. If your recoveries
@@ -1330,8 +1330,8 @@ on_your_counts(report, globals(), by_fit_and_plan, limit)
 # %% [markdown]
 # ## Exercises
 #
-# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of
-# the paper's model. Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
+# Work on each one in a cell of your own. Begin with these two lines, which give you a fresh copy of the paper's model.
+# Nothing that you have changed above affects it, and nothing that you do here can harm the notebook.
 #
 # ```python
 # from compendium import paper

@@ -48,8 +48,8 @@ from episolve.solve import ControlProblem, SolverWarning, Steps, solve_by_transc
 # %% [markdown]
 # ## Parameters
 #
-# Give your file as `data`, and the `population` of its place. `since` and `until` choose the days. The other values suit
-# COVID-19.
+# Give your file as `data`, and the `population` of its place. `since` and `until` choose the days. The other values
+# suit COVID-19.
 
 # %% tags=["parameters"]
 data: str = ""  # your own file of counts | - | file | your counts
@@ -266,9 +266,10 @@ if fitted:
 # ## Four weeks ahead
 #
 # The forecast is the one that did best in the [overview](00_overview.ipynb): the renewal equation, with its growth
-# fading week by week. Its intervals come from its own errors on your earlier weeks. One made-up error
-# always counts among those, a factor of 1.35 for each week ahead, so they stay wide on a calm series. It extends the recent past and cannot see a turn coming. It takes no account of immunity, so if you
-# give a `population`, it stops before the week in which its interval could use up the people who are left.
+# fading week by week. Its intervals come from its own errors on your earlier weeks. One made-up error always counts
+# among those, a factor of 1.35 for each week ahead, so they stay wide on a calm series. It extends the recent past and
+# cannot see a turn coming. It takes no account of immunity, so if you give a `population`, it stops before the week in
+# which its interval could use up the people who are left.
 
 # %%
 fading_renewal = partial(renewal_forecast, mean_si=mean_si, sd_si=sd_si, damping=0.4)

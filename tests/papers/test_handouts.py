@@ -15,7 +15,9 @@ from episolve import InputError
 from models import ROOT
 from untouched import require_untouched
 
-of_each_lesson = pytest.mark.parametrize("notebook", filter(has_handout, all_notebooks(ROOT)), ids=lambda nb: nb.name)
+of_each_lesson = pytest.mark.parametrize(
+    "notebook", [*filter(has_handout, all_notebooks(ROOT))], ids=lambda nb: nb.name
+)
 
 
 @of_each_lesson
