@@ -13,7 +13,7 @@ import pytest
 import zmq.asyncio
 
 from compendium.run.writer import writer_at
-from toy_project import ROOT, call, compendium
+from toy_project import ROOT, add_notebook, call, compendium
 
 pytestmark = pytest.mark.long
 
@@ -41,6 +41,30 @@ def test_a_sweep_on_many_cores_keeps_within_few_open_files(project):
     printed = call(["sh", "-c", sweep], project)
     assert "Traceback" not in printed
     assert (project / "out" / "sweep.csv").read_text().count("done") == 5
+
+
+SLOW_TO_SHUT_DOWN = """\
+def slow_down(kernel, marker):  # a closure, since IPython empties the notebook's variables as it ends
+    answer, sender = kernel.control_handlers["shutdown_request"], kernel.iopub_thread.thread
+
+    async def answer_slowly(*arguments):
+        await answer(*arguments)
+        sender.join(0.4)
+        if not sender.is_alive():
+            marker.touch()
+
+    kernel.control_handlers["shutdown_request"] = answer_slowly
+
+
+slow_down(get_ipython().kernel, project_root() / "closed_too_soon")
+"""
+
+
+def test_on_a_busy_machine_a_kernel_keeps_its_sockets_until_it_has_answered(project):
+    """Otherwise a run that succeeded can end with a traceback of ipykernel's."""
+    add_notebook(project, "07_slow", SLOW_TO_SHUT_DOWN)
+    assert "Traceback" not in compendium(project, "run", "07", "--out", "out")
+    assert not (project / "closed_too_soon").exists()
 
 
 def test_a_kernel_on_tcp_as_on_windows_gives_no_warning(project, tmp_path):

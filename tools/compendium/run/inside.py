@@ -1,5 +1,6 @@
 """What runs at the start of a kernel that a command of ours has started. A user's own kernel has none of it."""
 
+import atexit
 import os
 import sys
 from pathlib import Path
@@ -14,10 +15,17 @@ def skip_slow_grammar() -> None:
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
 
 
-def prepare() -> None:
+def prepare(shell: Any) -> None:
     skip_slow_grammar()
+    atexit.register(finish_answering, shell.kernel.control_thread)
     if WATCHING in os.environ:
         sys.addaudithook(note_reading)
+
+
+def finish_answering(control_thread: Any) -> None:
+    """Wait for the answer to the request to shut down. ipykernel would close its sockets first, with a traceback."""
+    control_thread.stop()
+    control_thread.join()
 
 
 def note_reading(event: str, arguments: tuple[Any, ...]) -> None:

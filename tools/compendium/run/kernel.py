@@ -31,7 +31,7 @@ SPEC = {
 OPTIONS = ["--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
 # Windows has no Unix sockets. There each kernel would warn that its traffic, which stays on the machine, is plain TCP.
 OPTIONS.append("--IPKernelApp.log_level=ERROR")
-OPTIONS.append("--IPKernelApp.exec_lines=__import__('compendium.run.inside', fromlist=['']).prepare()")
+OPTIONS.append("--IPKernelApp.exec_lines=__import__('compendium.run.inside', fromlist=['']).prepare(get_ipython())")
 warnings.filterwarnings("ignore", "Proactor event loop does not implement add_reader")  # pyzmq copes by itself
 LONGEST_SOCKET_FOLDER = 80  # a Unix socket's whole path must fit in about 100 bytes
 
